@@ -1,0 +1,32 @@
+"""The `daxa` command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+
+from .._errors import DaxaError
+from .._plugins import resolve_plugins
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    parser = argparse.ArgumentParser(prog="daxa", description="Tools of Daxa for Python.")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    try:
+        for command in resolve_plugins(None).commands():
+            subparser = subparsers.add_parser(
+                command.name, help=command.help, description=command.help
+            )
+            command.configure(subparser)
+            subparser.set_defaults(run=command.run)
+        options = parser.parse_args(arguments)
+        return int(options.run(options) or 0)
+    except (DaxaError, OSError) as error:
+        print(f"daxa: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

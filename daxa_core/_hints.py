@@ -1,0 +1,43 @@
+"""Which distribution to install for a name that nothing provides.
+
+This is advice for error messages only: the core imports no plugin and gives none a privilege.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container
+
+_LANGUAGES = {
+    "daxa-glsl": "glsl .glsl .comp .vert .frag .tesc .tese .task .mesh"
+    " .rgen .rahit .rchit .rmiss .rint .rcall",
+    "daxa-hlsl": "hlsl slang .hlsl .slang",
+}
+
+_MACROS = {
+    "buffer_ptr": r"DAXA_(FWD_)?DECL_BUFFER_(PTR|REFERENCE)\w*|daxa_(RW)?BufferPtr"
+    r"|deref(_i)?(?=\s*\()|as_address|daxa_id_to_address",
+    "image_accessors": r"DAXA_DECL_IMAGE_ACCESSOR\w*|daxa_access",
+    "taskgraph": r"DAXA_DECL_\w*TASK_HEAD_\w+|DAXA_TH_\w+|daxa/utils/task_graph\.inl",
+    "raytracing": r"daxa(_|::)[TB]lasId|daxa_accelerationStructureEXT",
+}
+
+
+def for_language(claim: str) -> str:
+    """Advice for a language name or file extension, or nothing."""
+    for distribution, claims in _LANGUAGES.items():
+        if claim in claims.split():
+            return f"Install the distribution {distribution}."
+    return ""
+
+
+def for_source(text: str, plugins_in_use: Container[str]) -> list[str]:
+    """Advice for each plugin whose macros `text` uses, and which is not in use."""
+    advice = []
+    for plugin, pattern in _MACROS.items():
+        if plugin not in plugins_in_use and (found := re.search(rf"\b({pattern})\b", text)):
+            advice.append(
+                f"{found[0]} comes from the distribution daxa-{plugin.replace('_', '-')}, "
+                "which is not installed or was left out. Install it."
+            )
+    return advice

@@ -1,0 +1,1 @@
+"""Shaders: sources, frontends, compiling and reading SPIR-V. Nothing here uses Vulkan."""

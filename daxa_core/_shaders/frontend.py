@@ -1,0 +1,133 @@
+"""What a shader language implements, and what the core hands it."""
+
+from __future__ import annotations
+
+import abc
+import copy
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._errors import Diagnostic, ShaderCompileError
+from .sources import Source, SourceError, Sources, literal_includes
+from .stage import ShaderStage
+
+if TYPE_CHECKING:
+    from .._plugins import Plugins
+
+_MAX_SHOWN = 10
+
+
+class Frontend(abc.ABC):
+    """A shader language. The core reads the files, caches the result and formats the errors.
+
+    Attributes:
+        name: What `language=` calls it.
+        aliases: Other names for it.
+        extensions: File endings, with the dot. The longest match wins, in any case.
+        headers: The language to ask the header hook for, if not `name`.
+        builds_on: Names of frontends that this one calls, whose versions key the cache too.
+    """
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    extensions: tuple[str, ...] = ()
+    headers: str | None = None
+    builds_on: tuple[str, ...] = ()
+
+    @abc.abstractmethod
+    def version(self) -> str:
+        """Text that changes whenever the output could. It must be quick, and load no compiler."""
+
+    @abc.abstractmethod
+    def compile(self, request: CompileRequest) -> bytes:
+        """Return SPIR-V for Vulkan 1.3, or raise `request.error(...)`."""
+
+
+class CompileRequest:
+    """One shader to compile. A frontend reads every file through it, never from the disk.
+
+    Attributes:
+        source: The main source.
+        stage: The stage to compile for.
+        entry_point: The function that the user named, or None for the language's default.
+        defines: Macros to define, with `DAXA_SHADER` and `DAXA_SHADER_STAGE` among them.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        stage: ShaderStage,
+        entry_point: str | None,
+        defines: Mapping[str, str],
+        sources: Sources,
+        plugins: Plugins,
+    ) -> None:
+        self.source = source
+        self.stage = stage
+        self.entry_point = entry_point
+        self.defines = defines
+        self._title = source.name
+        self._sources = sources
+        self._plugins = plugins
+
+    def find(self, name: str, beside: Source | None = None) -> Source | None:
+        """The source that `name` means when `beside` includes it, or None."""
+        try:
+            return self._sources.find(name, beside)
+        except SourceError as error:
+            raise self.error([Diagnostic("", 0, str(error))]) from None
+
+    def include(self, name: str, beside: Source | None = None, *, depth: int = 0) -> Source:
+        """Like `find`, but a missing file or a cycle, which `depth` reveals, is an error."""
+        try:
+            return self._sources.include(name, beside, depth)
+        except SourceError as error:
+            line = 0
+            if beside is not None:
+                starts = [start for start, _, n in literal_includes(beside) if n == name]
+                line = beside.text.count("\n", 0, starts[0]) + 1 if starts else 0
+            raise self.error([Diagnostic(beside.name if beside else "", line, str(error))]) from None
+
+    def named(self, name: str) -> Source | None:
+        """The source with this `Source.name`, if this compile has read it."""
+        return self._sources.by_name.get(name)
+
+    def mirror(self, folder: Path, *, suffix: str = "") -> dict[str, Source]:
+        """Write the source and all that it may include into `folder`, for an outside compiler.
+
+        Returns the sources by the plain file names that they got, the main one first. Includes
+        are rewritten to those names, and lines keep their numbers.
+        """
+        names = {self.source.name: f"source0{suffix}"}
+        queue = [self.source]
+        for source in queue:
+            text = source.text
+            for start, end, name in reversed(literal_includes(source)):
+                # A missing file may lie in a dead branch, so the compiler decides.
+                if (found := self.find(name, source)) is not None:
+                    if found.name not in names:
+                        names[found.name] = f"source{len(names)}{suffix}"
+                        queue.append(found)
+                    text = f'{text[:start]}"{names[found.name]}"{text[end:]}'
+            (folder / names[source.name]).write_bytes(source._replace(text=text).guarded().encode())
+        return {names[source.name]: source for source in queue}
+
+    def delegate(self, language: str, **changes: Any) -> bytes:
+        """Compile with another frontend, with any of this request's attributes replaced."""
+        request = copy.copy(self)
+        vars(request).update(changes)
+        self._sources.by_name.setdefault(request.source.name, request.source)
+        return self._plugins.frontend(language).compile(request)
+
+    def error(self, diagnostics: Iterable[Diagnostic]) -> ShaderCompileError:
+        """The error to raise. Each `Diagnostic.file` is a `Source.name`; its line gets shown."""
+        from .._hints import for_source
+
+        located = [self._sources.locate(diagnostic) for diagnostic in diagnostics]
+        lines = [f"{self._title} does not compile as a {self.stage.name.lower()} shader:"]
+        lines += map(str, located[:_MAX_SHOWN])
+        if len(located) > _MAX_SHOWN:
+            lines.append(f"... and {len(located) - _MAX_SHOWN} more.")
+        lines += for_source(self._sources.user_code(), self._plugins.names())
+        return ShaderCompileError("\n".join(lines), located)

@@ -1,0 +1,152 @@
+"""A shader to compile, and a compiled one."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from .. import _checks as checks
+from .._errors import UsageError
+from .sources import Dependency
+from .spirv import Reflection, reflect
+from .stage import ShaderStage
+
+_MACRO_NAME = re.compile(r"[A-Za-z_]\w*(\([\w, .]*\))?", re.ASCII)
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Defines: TypeAlias = Mapping[str, str | int | float | None]
+
+
+def check_defines(defines: Defines | None) -> dict[str, str]:
+    """Macro values as text: True and None are 1, False is 0."""
+    checked = {}
+    for name, value in checks.mapping(defines, "defines").items():
+        if not isinstance(name, str) or not _MACRO_NAME.fullmatch(name):
+            raise UsageError(f"the define {checks.show(name)} is not a macro name.")
+        if value is None or isinstance(value, numbers.Integral):
+            value = str(1 if value is None else int(value))
+        elif isinstance(value, numbers.Real):
+            value = repr(float(value))
+        if re.search(r"[\r\n]|\\\s*$", checks.text(value, f"the define '{name}'")):
+            raise UsageError(
+                f"the define '{name}' must be one line, with no backslash at its end. "
+                "Put longer text in a virtual file."
+            )
+        checked[name] = value
+    return checked
+
+
+def check_include_dirs(include_dirs: Iterable[PathLike]) -> tuple[Path, ...]:
+    folders = checks.items(include_dirs, "include_dirs")
+    return tuple(checks.path(folder, "each of include_dirs") for folder in folders)
+
+
+def check_virtual_files(virtual_files: Mapping[str, str] | None) -> dict[str, str]:
+    return {
+        checks.text(name, "a virtual file's name"): checks.text(text, f"virtual file '{name}'")
+        for name, text in checks.mapping(virtual_files, "virtual_files").items()
+    }
+
+
+class Shader:
+    """Where a shader's code is, and how to compile it. The arguments become attributes.
+
+    Args:
+        path: A source or `.spv` file, or the name of one of `virtual_files`.
+        source: The text itself, with `language`; or SPIR-V, as bytes.
+        language: A frontend's name. By default the file's extension decides.
+        entry_point: The function to start at, if not the language's default.
+        defines: Macros, by name.
+        include_dirs: More folders to search for includes.
+        virtual_files: Includes that are on no disk: text by name.
+        name: What messages call a shader that has no path.
+    """
+
+    def __init__(
+        self,
+        path: PathLike | None = None,
+        *,
+        source: str | bytes | None = None,
+        language: str | None = None,
+        entry_point: str | None = None,
+        defines: Defines | None = None,
+        include_dirs: Iterable[PathLike] = (),
+        virtual_files: Mapping[str, str] | None = None,
+        name: str = "",
+    ) -> None:
+        if (path is None) == (source is None):
+            raise UsageError("a Shader takes either a path or source=, and not both.")
+        if isinstance(path, str) and "\n" in path:
+            raise UsageError("this path looks like code. Pass Shader(source=..., language=...).")
+        if isinstance(source, bytes | bytearray | memoryview):
+            source = bytes(source)
+        elif source is not None:
+            checks.text(source, "source")
+            if language is None:
+                raise UsageError("a Shader with source= needs language=, such as 'glsl'.")
+        self.path = None if path is None else checks.path(path, "a shader")
+        self.source = source
+        self.language = None if language is None else checks.text(language, "language")
+        self.entry_point = None if entry_point is None else checks.text(entry_point, "entry_point")
+        self.defines = check_defines(defines)
+        self.include_dirs = check_include_dirs(include_dirs)
+        self.virtual_files = check_virtual_files(virtual_files)
+        self.name = os.fsdecode(path) if path is not None else checks.text(name) or "<source>"
+
+    @classmethod
+    def of(cls, shader: Shader | PathLike | bytes) -> Shader:
+        """A Shader for anything that stands for one: itself, a path, or SPIR-V bytes."""
+        if isinstance(shader, Shader):
+            return shader
+        if isinstance(shader, bytes | bytearray | memoryview):
+            return cls(source=shader, name="<SPIR-V>")
+        if isinstance(shader, str | os.PathLike):
+            return cls(shader)
+        raise UsageError(
+            f"a shader must be a Shader, a path or SPIR-V bytes, not {checks.show(shader)}."
+        )
+
+    def replace(self, **changes: Any) -> Shader:
+        """A copy with some arguments changed."""
+        shader = Shader(**{**vars(self), **changes})
+        if "path" not in changes:
+            shader.name = changes.get("name", self.name)
+        return shader
+
+    def __repr__(self) -> str:
+        return f"Shader({self.name!r})"
+
+
+class CompiledShader(NamedTuple):
+    """SPIR-V for one entry point. It can be pickled, and serves wherever a shader is taken.
+
+    Attributes:
+        spirv: The module, which `bytes(shader)` gives too.
+        stage: The entry point's stage.
+        entry_point: Its name in the module.
+        name: What messages call the shader.
+        dependencies: The files that the compiler read or looked for.
+    """
+
+    spirv: bytes
+    stage: ShaderStage
+    entry_point: str
+    name: str
+    dependencies: tuple[Dependency, ...] = ()
+
+    def reflect(self) -> Reflection:
+        """What the entry point needs from a device and a pipeline."""
+        return reflect(self.spirv, self.name, self.stage, self.entry_point)
+
+    def __bytes__(self) -> bytes:
+        return self.spirv
+
+    def __repr__(self) -> str:
+        return f"CompiledShader({self.name!r}, {self.stage.name}, {len(self.spirv)} bytes)"
+
+
+ShaderLike: TypeAlias = Shader | CompiledShader | PathLike | bytes

@@ -1,0 +1,250 @@
+"""Reading source files as people save them, and finding what they include."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import stat
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from .._cache import digest
+from .._errors import DaxaError, Diagnostic
+from .._hooks import Header
+
+MAX_SOURCE_BYTES = 8 << 20
+MAX_INCLUDE_DEPTH = 64
+MAX_INCLUDES = 10_000
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INCLUDE = re.compile(r'^([ \t]*#[ \t]*include[ \t]*)(?:"([^"\n]*)"|<([^>\n]*)>)', re.MULTILINE)
+_PRAGMA_ONCE = re.compile(r"^[ \t]*#[ \t]*pragma[ \t]+once\b", re.MULTILINE)
+_COMMENT_OR_STRING = re.compile(r'//(?:\\\n|[^\n])*|/\*.*?(?:\*/|\Z)|"[^"\n]*"', re.DOTALL)
+
+
+class SourceError(DaxaError):
+    """A source cannot be found or read. Callers raise their own kind of error with its text."""
+
+
+class Source(NamedTuple):
+    """The text of a shader or header, with `\\n` ending every line.
+
+    Attributes:
+        name: What messages call it. No two sources of a compile share one.
+        text: Decoded, with forward slashes in its includes.
+        path: Its file, or None for a virtual file or a string.
+        is_header: Whether it came from the core or a plugin, not from the user.
+    """
+
+    name: str
+    text: str
+    path: Path | None = None
+    is_header: bool = False
+
+    @property
+    def code(self) -> str:
+        """The text with its comments blanked, and every line and column where it was."""
+        return _COMMENT_OR_STRING.sub(_blank_comment, self.text)
+
+    def guarded(self) -> str:
+        """The text with `#pragma once` as an include guard, for compilers that ignore it.
+
+        Lines keep their numbers: the guard takes two lines, and a `#line 1` follows it.
+        """
+        found = _PRAGMA_ONCE.search(self.code)
+        if found is None:
+            return self.text
+        guard = f"DAXA_ONCE_{digest(self.name)[:16]}"
+        body = self.text[: found.start()] + self.text[found.end() :]
+        return f"#ifndef {guard}\n#define {guard}\n#line 1\n{body}#endif\n"
+
+
+def _blank_comment(found: re.Match[str]) -> str:
+    return found[0] if found[0][0] == '"' else re.sub(r"[^\n]", " ", found[0])
+
+
+class Dependency(NamedTuple):
+    """A file that a compile read, with its digest, or looked for in vain, with None."""
+
+    path: str
+    digest: str | None
+
+    def is_current(self) -> bool:
+        """Whether the file still has that content, or is still absent."""
+        try:
+            data = read_file(Path(self.path))
+        except SourceError:
+            return False
+        return self.digest == (None if data is None else digest(data))
+
+
+def read_file(path: Path) -> bytes | None:
+    """The bytes of a regular file, or None if there is none."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    if status.st_size > MAX_SOURCE_BYTES:
+        raise _too_large(str(path))
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise SourceError(f"cannot read {path}: {error.strerror}.") from None
+
+
+def _too_large(name: str) -> SourceError:
+    return SourceError(
+        f"{name} is larger than the limit of {MAX_SOURCE_BYTES >> 20} MiB for a source. "
+        "Put large tables in a buffer."
+    )
+
+
+def decode(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    # UTF-16 with no mark: source is mostly ASCII, so every other byte is zero.
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if max(even, odd) * 4 > len(data) and min(even, odd) * 8 < max(even, odd):
+        return data.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+def normalise(name: str, text: str) -> str:
+    if len(text) > MAX_SOURCE_BYTES:
+        raise _too_large(name)
+    if "\0" in text:
+        raise SourceError(f"{name} holds a NUL character, so it is not text. Save it as UTF-8.")
+    text = text.encode("utf-8", "replace").decode().replace("\ufeff", "").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+    text = _INCLUDE.sub(lambda found: found[0].replace("\\", "/"), text)
+    # An empty last line keeps a final backslash from joining this file to the next.
+    return text.removesuffix("\n") + ("\n\n" if text.rstrip("\n").endswith("\\") else "\n")
+
+
+class Sources:
+    """All that one compile reads. It notes every look at the disk, for caches and watchers."""
+
+    def __init__(
+        self,
+        headers: Mapping[str, Header],
+        include_dirs: Sequence[Path],
+        virtual_files: Mapping[str, str],
+    ) -> None:
+        self._headers = headers
+        self._include_dirs = list(include_dirs)
+        self._virtual = {name.replace("\\", "/"): text for name, text in virtual_files.items()}
+        self._looked_at: dict[str, str | None] = {}
+        self._folders: dict[str, Path] = {}
+        self._includes = 0
+        self.by_name: dict[str, Source] = {}
+
+    @property
+    def dependencies(self) -> tuple[Dependency, ...]:
+        return tuple(Dependency(*pair) for pair in self._looked_at.items())
+
+    def open_main(self, path: Path | None, text: str | None, name: str) -> Source:
+        if path is not None:
+            self._include_dirs.insert(0, path.parent)
+        if text is not None:
+            return self._add(name, text)
+        assert path is not None
+        source = self._virtual_file(name) or self._file(path)
+        if source is None:
+            raise SourceError(
+                f"there is no file {path}. A relative path starts from the working folder."
+            )
+        return source
+
+    def find(self, name: str, beside: Source | None) -> Source | None:
+        name = name.replace("\\", "/")
+        if name == "daxa/automatic.inl":
+            automatic = sorted((h.order, h.name) for h in self._headers.values() if h.automatic)
+            return self._add(name, "".join(f"#include <{n}>\n" for _, n in automatic), None, True)
+        # Our headers come first: a copy of Daxa's C++ headers on the include path cannot work.
+        if header := self._headers.get(name):
+            return self._file(Path(header.path), is_header=True)
+        if beside is not None and beside.path is None and "/" in beside.name:
+            folder = beside.name.rpartition("/")[0]
+            sibling = os.path.normpath(f"{folder}/{name}").replace("\\", "/")
+            if found := self._virtual_file(sibling):
+                return found
+        if found := self._virtual_file(name) or self._virtual_file(name.removeprefix("./")):
+            return found
+        first = [] if beside is None or beside.path is None else [self._folders[beside.name]]
+        for folder_path in (*first, *self._include_dirs):
+            if found := self._file(folder_path / name):
+                return found
+        return self._file(Path(name)) if Path(name).is_absolute() else None
+
+    def include(self, name: str, beside: Source | None, depth: int) -> Source:
+        self._includes += 1
+        if depth > MAX_INCLUDE_DEPTH or self._includes > MAX_INCLUDES:
+            raise SourceError(
+                f"including '{name}' passes the limit of {MAX_INCLUDE_DEPTH} nested or "
+                f"{MAX_INCLUDES} total includes, so there is probably an include cycle. "
+                "Put #pragma once at the top of each header."
+            )
+        source = self.find(name, beside)
+        if source is None:
+            raise SourceError(
+                f"cannot find the include '{name}' beside the file, in include_dirs or among "
+                "the virtual files."
+            )
+        return source
+
+    def locate(self, diagnostic: Diagnostic) -> Diagnostic:
+        """Add the text of the line that a message points at."""
+        source = self.by_name.get(diagnostic.file)
+        lines = source.text.split("\n") if source else []
+        if diagnostic.source_line or not 0 < diagnostic.line <= len(lines):
+            return diagnostic
+        return diagnostic._replace(source_line=lines[diagnostic.line - 1])
+
+    def user_code(self) -> str:
+        return "".join(source.code for source in self.by_name.values() if not source.is_header)
+
+    def _virtual_file(self, name: str) -> Source | None:
+        return self._add(name, self._virtual[name]) if name in self._virtual else None
+
+    def _file(self, path: Path, *, is_header: bool = False) -> Source | None:
+        key = str(path)
+        self._looked_at.setdefault(key, None)
+        data = read_file(path)
+        if data is None:
+            return None
+        if self._looked_at[key] is None:
+            self._looked_at[key] = digest(data)
+        # One name per file, however it was reached, so that `#pragma once` holds.
+        real = path.resolve()
+        self._folders.setdefault(str(real), path.parent)
+        return self._add(str(real), decode(data), real, is_header)
+
+    def _add(
+        self, name: str, text: str, path: Path | None = None, is_header: bool = False
+    ) -> Source:
+        if name not in self.by_name:
+            self.by_name[name] = Source(name, normalise(name, text), path, is_header)
+        return self.by_name[name]
+
+
+def literal_includes(source: Source) -> list[tuple[int, int, str]]:
+    """The span of the quoted name, and the name, of each `#include` outside comments."""
+    code = source.code
+    return [
+        (found.end(1), found.end(), found[2] or found[3] or "")
+        for found in _INCLUDE.finditer(source.text)
+        if "#" in code[found.start() : found.end(1)]
+    ]

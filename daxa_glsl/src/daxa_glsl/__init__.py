@@ -1,0 +1,1 @@
+"""GLSL shaders for Daxa."""

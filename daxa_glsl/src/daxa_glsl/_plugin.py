@@ -1,0 +1,3 @@
+"""The hooks of daxa-glsl."""
+
+DAXA_PLUGIN_API = 1

@@ -1,0 +1,1 @@
+"""HLSL and Slang shaders for Daxa."""

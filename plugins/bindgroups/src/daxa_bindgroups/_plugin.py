@@ -1,0 +1,3 @@
+"""The hooks of daxa-bindgroups."""
+
+DAXA_PLUGIN_API = 1

@@ -1,0 +1,1 @@
+"""Buffer pointers and references for Daxa shaders."""

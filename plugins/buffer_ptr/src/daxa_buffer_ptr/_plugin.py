@@ -1,0 +1,3 @@
+"""The hooks of daxa-buffer-ptr."""
+
+DAXA_PLUGIN_API = 1

@@ -1,0 +1,1 @@
+"""Software Vulkan drivers for machines with no GPU."""

@@ -1,0 +1,3 @@
+"""The hooks of daxa-drivers."""
+
+DAXA_PLUGIN_API = 1

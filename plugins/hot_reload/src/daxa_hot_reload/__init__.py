@@ -1,0 +1,1 @@
+"""Pipelines that follow their shader files, for Daxa."""

@@ -1,0 +1,1 @@
+"""Image accessors with qualifiers and formats for Daxa shaders."""

@@ -1,0 +1,3 @@
+"""The hooks of daxa-image-accessors."""
+
+DAXA_PLUGIN_API = 1

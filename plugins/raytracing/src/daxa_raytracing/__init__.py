@@ -1,0 +1,1 @@
+"""Acceleration structures and ray tracing pipelines for Daxa."""

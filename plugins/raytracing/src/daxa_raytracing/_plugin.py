@@ -1,0 +1,3 @@
+"""The hooks of daxa-raytracing."""
+
+DAXA_PLUGIN_API = 1

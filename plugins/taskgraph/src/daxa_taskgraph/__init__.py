@@ -1,0 +1,1 @@
+"""A task graph that derives all synchronisation for Daxa."""

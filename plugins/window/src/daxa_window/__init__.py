@@ -1,0 +1,1 @@
+"""A window and a swapchain for Daxa."""

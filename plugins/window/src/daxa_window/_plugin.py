@@ -1,0 +1,3 @@
+"""The hooks of daxa-window."""
+
+DAXA_PLUGIN_API = 1
