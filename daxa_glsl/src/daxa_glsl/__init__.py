@@ -1,1 +1,3 @@
-"""GLSL shaders for Daxa."""
+"""GLSL shaders for Daxa. Installing this package is enough: it has nothing to import."""
+
+__all__: list[str] = []

@@ -1,3 +1,18 @@
 """The hooks of daxa-buffer-ptr."""
 
+from pathlib import Path
+
+from daxa_core import Header, hookimpl
+
 DAXA_PLUGIN_API = 1
+
+_FILES = {"glsl": "buffer_ptr.glsl", "hlsl": "buffer_ptr.hlsl", "host": "buffer_ptr.inl"}
+
+
+@hookimpl
+def daxa_headers(language: str) -> list[Header]:
+    if (name := _FILES.get(language)) is None:
+        return []
+    # Before the default order, so that other plugins' headers can declare pointers.
+    path = Path(__file__).parent / "include" / name
+    return [Header(f"daxa/{name}", path, automatic=True, order=10)]

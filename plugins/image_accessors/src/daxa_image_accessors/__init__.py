@@ -1,1 +1,3 @@
-"""Image accessors with qualifiers and formats for Daxa shaders."""
+"""Image accessors with qualifiers and formats. They are macros: there is nothing to import."""
+
+__all__: list[str] = []

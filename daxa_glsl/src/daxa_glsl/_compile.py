@@ -1,0 +1,58 @@
+"""From GLSL to SPIR-V: preprocess, compile, then mend what glslang leaves wrong."""
+
+from __future__ import annotations
+
+import re
+
+from daxa_core import CompileRequest, Diagnostic
+
+from ._alignment import ReferenceBlocks
+from ._glslang import Glslang, Rejected
+from ._limits import Excess, check_expressions
+from ._locate import find_glslang, is_library
+from ._non_uniform import spread_non_uniform
+from ._prune import prune
+from ._spirv import Module
+from ._unit import Unit
+
+
+def compile_glsl(request: CompileRequest) -> bytes:
+    glslang, unit = _open_glslang(), Unit(request)
+    try:
+        unit.check_limits()
+        code = glslang.preprocess(unit.main, unit.files, request.stage)
+        check_expressions(code)
+        blocks = ReferenceBlocks(_select_entry_point(code, request))
+        module = Module(glslang.compile(blocks.code(), request.stage))
+        if blocks.fit(module):
+            module = Module(glslang.compile(blocks.code(), request.stage))
+    except Rejected as rejected:
+        raise unit.error(rejected.args[0]) from None
+    except Excess as excess:
+        raise request.error([unit.diagnostic(excess.alias, excess.line, excess.message)]) from None
+    prune(module)
+    spread_non_uniform(module)
+    return bytes(module)
+
+
+def _open_glslang() -> Glslang:
+    path = find_glslang()
+    if is_library(path):
+        from ._library import load_library
+
+        return load_library(path)
+    from ._program import Program
+
+    return Program(path)
+
+
+def _select_entry_point(code: str, request: CompileRequest) -> str:
+    """GLSL starts at `main`, so another function takes that name."""
+    name = request.entry_point or "main"
+    if name == "main":
+        return code
+    if not re.search(rf"\bvoid\s+{re.escape(name)}\s*\(", code):
+        message = f"there is no function 'void {name}()'. Define it, or change entry_point=."
+        raise request.error([Diagnostic(request.source.name, 0, message)])
+    code = re.sub(r"\bmain(?=\s*\()", "daxa_replaced_main", code)
+    return f"{code}\nvoid main() {{ {name}(); }}\n"
