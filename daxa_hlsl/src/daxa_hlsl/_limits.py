@@ -1,0 +1,140 @@
+"""Refusing macros and includes that run away: in this process, Slang cannot be interrupted.
+
+Nothing is expanded. The size of a macro's expansion is worked out as a number of tokens plus
+a number of copies of each argument, so a macro that doubles forty times takes forty steps.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from daxa_core import Diagnostic, Source
+
+from ._mirror import Mirror
+
+MAX_TOKENS = 2_000_000
+MAX_NESTING = 128
+MAX_INCLUDES = 10_000
+MAX_INCLUDE_DEPTH = 64
+
+_DEFINE = re.compile(r"^[ \t]*#[ \t]*define[ \t]+(\w+)(?:\(([^)]*)\))?((?:\\\n|.)*)", re.MULTILINE)
+_NOT_EXPANDED = re.compile(r"^[ \t]*#[ \t]*(?:undef|ifdef|ifndef)\b.*", re.MULTILINE)
+_TOKEN = re.compile(r'\w+|"[^"\n]*"|[^\s\\]')
+_GUARD = re.compile(r"\A\s*#[ \t]*if|^[ \t]*#[ \t]*pragma[ \t]+once", re.MULTILINE)
+_FIXED = ""  # In a size, the key of the tokens that come from no argument.
+
+
+class _Macro(NamedTuple):
+    parameters: list[str] | None
+    body: list[str]
+
+
+class _RunawayError(Exception):
+    """Its arguments are the cause and the macro's name."""
+
+
+def find_runaway(mirror: Mirror) -> Diagnostic | None:
+    own = [mirror.defines, *(s for s in mirror.sources.values() if not s.is_header)]
+    sizes = _Sizes(own)
+    for source in own:
+        text = _NOT_EXPANDED.sub(_blank, _DEFINE.sub(_blank, source.text))
+        try:
+            sizes.of(_TOKEN.findall(text), (), 0)
+        except _RunawayError as error:
+            cause, macro = error.args
+            use = re.search(rf"\b{macro}\b", text)
+            line = text.count("\n", 0, use.start()) + 1 if use else 0
+            message = f"expanding the macro '{macro}' {cause}. Use a function or a loop."
+            return Diagnostic(source.name, line, message)
+    if _count_includes(mirror, mirror.main, {}, 0) > MAX_INCLUDES:
+        message = (
+            f"this passes the limit of {MAX_INCLUDE_DEPTH} nested or {MAX_INCLUDES} total "
+            "includes. Put #pragma once at the top of each header."
+        )
+        return Diagnostic(mirror.sources[mirror.main].name, 0, message)
+    return None
+
+
+def _blank(found: re.Match[str]) -> str:
+    return "\n" * found[0].count("\n")
+
+
+def _count_includes(mirror: Mirror, name: str, counts: dict[str, int], depth: int) -> int:
+    if depth > MAX_INCLUDE_DEPTH:
+        return MAX_INCLUDES
+    if name in counts:
+        return 1 if _GUARD.search(mirror.sources[name].text) else counts[name]
+    counts[name] = 1  # Slang itself reports a cycle.
+    inner = (_count_includes(mirror, each, counts, depth + 1) for each in mirror.includes[name])
+    counts[name] = 1 + sum(inner)
+    return counts[name]
+
+
+class _Sizes:
+    """Conditions are not evaluated, so a macro with several definitions counts as its largest."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self._macros: defaultdict[str, list[_Macro]] = defaultdict(list)
+        self._bodies: dict[tuple[str, int], Counter[str]] = {}
+        for source in sources:
+            for found in _DEFINE.finditer(source.text):
+                names = None
+                if found[2] is not None:
+                    names = re.findall(r"\w+", re.sub(r"(?<!\w)\.\.\.", "__VA_ARGS__", found[2]))
+                self._macros[found[1]].append(_Macro(names, _TOKEN.findall(found[3])))
+
+    def of(self, tokens: list[str], parameters: Sequence[str], depth: int) -> Counter[str]:
+        size: Counter[str] = Counter()
+        position = 0
+        while position < len(tokens):
+            token = tokens[position]
+            position += 1
+            if token in parameters or token not in self._macros:
+                size[token if token in parameters else _FIXED] += 1
+                continue
+            try:
+                if depth > MAX_NESTING:
+                    raise _RunawayError(f"nests more than {MAX_NESTING} deep")
+                arguments = []
+                if any(macro.parameters is not None for macro in self._macros[token]):
+                    for argument, position in _arguments(tokens, position):  # noqa: B020
+                        arguments.append(self.of(argument, parameters, depth + 1))
+                size.update(self._expansion(token, arguments, depth + 1))
+                if size.total() > MAX_TOKENS + len(tokens):
+                    raise _RunawayError(f"passes the limit of {MAX_TOKENS:,} tokens")
+            except _RunawayError as error:
+                raise _RunawayError(error.args[0], token) from None
+        return size
+
+    def _expansion(self, name: str, arguments: list[Counter[str]], depth: int) -> Counter[str]:
+        largest: Counter[str] = Counter()
+        for number, (parameters, body) in enumerate(self._macros[name]):
+            if (name, number) not in self._bodies:
+                self._bodies[name, number] = Counter()  # A macro does not expand within itself.
+                self._bodies[name, number] = self.of(body, parameters or (), depth)
+            copies = self._bodies[name, number]
+            size = Counter({_FIXED: 1 + copies[_FIXED]})
+            for index, argument in enumerate(arguments):
+                # Arguments past the last parameter are variadic.
+                times = copies[parameters[min(index, len(parameters) - 1)]] if parameters else 1
+                size.update({key: times * count for key, count in argument.items()})
+            largest |= size
+        return largest
+
+
+def _arguments(tokens: list[str], start: int) -> Iterator[tuple[list[str], int]]:
+    """Each argument of the call whose bracket is at `start`, and the position after it."""
+    if tokens[start : start + 1] != ["("]:
+        return
+    depth, first = 0, start + 1
+    for position in range(start, len(tokens)):
+        depth += (tokens[position] == "(") - (tokens[position] == ")")
+        if depth == 0 or (depth == 1 and tokens[position] == ","):
+            yield tokens[first:position], position + 1
+            first = position + 1
+            if depth == 0:
+                return
+    yield tokens[first:], len(tokens)

@@ -1,0 +1,20 @@
+// Buffer pointers in HLSL are Slang's own, so no type needs declaring.
+#ifndef DAXA_BUFFER_PTR_HLSL
+#define DAXA_BUFFER_PTR_HLSL
+
+#define DAXA_DECL_BUFFER_PTR(T)
+#define DAXA_DECL_BUFFER_PTR_ALIGN(T, ALIGNMENT)
+#define DAXA_FWD_DECL_BUFFER_PTR(T)
+#define DAXA_DECL_BUFFER_REFERENCE struct
+#define DAXA_DECL_BUFFER_REFERENCE_ALIGN(ALIGNMENT) struct
+
+#define daxa_BufferPtr(T) Ptr<T, Access.Read>
+#define daxa_RWBufferPtr(T) Ptr<T>
+
+#define deref(POINTER) (*(POINTER))
+#define deref_i(POINTER, INDEX) ((POINTER)[INDEX])
+#define advance(POINTER, COUNT) ((POINTER) + (COUNT))
+#define as_address(POINTER) ((uint64_t)(POINTER))
+#define daxa_id_to_address(ID) ((ID).device_address())
+
+#endif
