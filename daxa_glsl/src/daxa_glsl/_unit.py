@@ -21,7 +21,7 @@ _DIRECTIVE = re.compile(
 _VERSION = re.compile(
     r"#\s*version\s+(?:(?:330|4[0-6]0)(?:\s+(?:core|compatibility))?|3[12]0\s+es)"
 )
-_CONDITIONAL = re.compile(r"^[ \t]*#[ \t]*if", re.MULTILINE)
+_CONDITION = re.compile(r"^[ \t]*#[ \t]*(?:el)?if", re.MULTILINE)
 _ERROR = re.compile(r"^(?:ERROR|error): (?:(?:\./)?([^:\n]*):(\d+):(?:\d+:)? )?(.*)", re.MULTILINE)
 _SUMMARY = re.compile(r"compilation terminated|\d+ compilation errors|missing #endif")
 
@@ -75,7 +75,11 @@ class Unit:
         """A message about a line of one of `files`, or of a file that a `#line` named."""
         names = {alias: name for name, alias in self._aliases.items()}
         if alias in names:
-            text = _line_of(self._as_saved(names[alias]).code, line)
+            code = self._as_saved(names[alias]).code
+            # glslang sees that a condition is cut short only once it is on the next line.
+            if "preprocessor evaluation" in message and _CONDITION.match(_line_of(code, line - 1)):
+                line -= not _CONDITION.match(_line_of(code, line))
+            text = _line_of(code, line)
             return Diagnostic(names[alias], line, message + _note_on_characters(text))
         if alias in ("", "0", "main"):
             # What glslang blames on our own first lines is a define, or the end of the shader.
@@ -91,7 +95,8 @@ class Unit:
         """The error for glslang's log, at the user's own files."""
         found = [(alias, int(n or 0), self._reword(text)) for alias, n, text in _ERROR.findall(log)]
         causes = [each for each in found if not _SUMMARY.search(each[2])] or found[:1]
-        causes = causes or [("", 0, log.strip())]
+        # After an error at a line, glslang's program goes on to complain of the empty result.
+        causes = [each for each in causes if each[1]] or causes or [("", 0, log.strip())]
         return self._request.error(self.diagnostic(*each) for each in dict.fromkeys(causes))
 
     def _as_saved(self, name: str) -> Source:
@@ -153,7 +158,7 @@ class Unit:
 
     def _break_cycles(self) -> None:
         """Refuse cycles that no condition can end. glslang's program would follow one for ever."""
-        endless = {alias for alias, text in self.files.items() if not _CONDITIONAL.search(text)}
+        endless = {alias for alias, text in self.files.items() if not _CONDITION.search(text)}
         while ending := {alias for alias in endless if not self._includes[alias] & endless}:
             endless -= ending
         while endless:

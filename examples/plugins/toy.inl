@@ -1,0 +1,1 @@
+#include <shadertoy/inputs.inl>

@@ -1,0 +1,139 @@
+"""Errors point at the user's own line, and what would hang or crash glslang is refused."""
+
+import pytest
+
+import daxa_core as daxa
+from support.glsl import DAXA, MAIN, compile_glsl, refusal, workgroup
+
+# All that could shift a line number.
+SHIFTS = f"""#version 460
+#pragma once
+{DAXA}#define SUM(a, b) \\
+    a + b
+/* two
+   lines */ const int three = SUM(1,
+    2
+);
+#if 0
+#include <missing>
+#endif
+"""
+
+
+def place(error):
+    return error.diagnostics[0].file, error.diagnostics[0].line
+
+
+def doubling(first, count):
+    chain = "".join(f"#define M{n} M{n - 1} M{n - 1}\n" for n in range(1, count + 1))
+    return f"#define M0 {first}\n{chain}"
+
+
+@pytest.mark.parametrize("name", ["plain.h", "a b/é:3: (x).h", "ERROR: 0:1:", "0", "it's #1"])
+@pytest.mark.parametrize(
+    "mistake", ["int x = nope;", "int x = = 1;", "#error nope", "#if (\n#endif"]
+)
+def test_an_error_in_an_include(name, mistake):
+    error = refusal(f'\n#include "{name}"\n{MAIN}', virtual_files={name: SHIFTS + mistake})
+    assert place(error) == (name, SHIFTS.count("\n") + 1)
+    assert f"| {mistake.splitlines()[0]}" in str(error)
+    assert "daxa_source" not in str(error)
+
+
+def test_an_error_after_an_include_names_the_real_file(tmp_path):
+    folder = tmp_path / 'my "shäders"'
+    folder.mkdir()
+    (folder / "a.h").write_text(SHIFTS)
+    (folder / "b.glsl").write_text('#include "a.h"\nvoid main()\n{\n    daxa_image2D(three);\n}')
+    with pytest.raises(daxa.ShaderCompileError, match=r"4 \|     daxa_image2D") as caught:
+        daxa.compile_shader(folder / "b.glsl", cache=False)
+    assert place(caught.value) == (str((folder / "b.glsl").resolve()), 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        (f'\n#include "gone.h"\n{MAIN}', 2, "cannot find the include 'gone.h'"),
+        (f"// old\n#version 110\n{MAIN}", 2, "Write #version 460"),
+        ("void main() {\n    int x;\n\n", 2, "end of file"),
+        (f"#if 1\n{MAIN}", 2, "missing #endif"),
+        ("void main() {\nint x = 1 \N{MINUS SIGN} 2; }", 2, "only ASCII"),
+    ],
+)
+def test_common_mistakes(capfd, text, line, cause):
+    error = refusal(text)
+    assert place(error) == ("<source>", line)
+    assert cause in str(error)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_cycle_is_spelled_out():
+    error = refusal(
+        f'#include "a"\n{MAIN}', virtual_files={"a": "#include <b>", "b": "\n#include <a>"}
+    )
+    assert place(error) == ("b", 2)
+    assert "include cycle: a -> b -> a" in str(error)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"0": "#if 1\n#include <0>\n#include <0>\n#endif"},
+        {"40": "", **{str(n): f"#include <{n + 1}>\n" * 2 for n in range(40)}},
+    ],
+    ids=["conditional cycle", "doubling"],
+)
+def test_endless_includes(files):
+    assert "include cycle" in str(refusal(f"#include <0>\n{MAIN}", virtual_files=files))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        doubling("x", 60) + "M60",
+        doubling("", 60) + "#if M60 1\n#endif",
+        doubling("x", 15) + "M15 " * 100,
+        doubling("x", 60) + "#define JOIN(a, b) a##b\nJOIN(M, 60)",
+        "#define TWICE(x) x x\n" + "TWICE(" * 60 + ")" * 60,
+        "#define TWICE(x) x x\n#define AGAIN TWICE\n" + "AGAIN(" * 60 + ")" * 60,
+        "#define JOIN(x) x##x\n#define LONG(x) JOIN(x)\n" + "LONG(" * 60 + "a" + ")" * 60,
+        "#define F0(x) x x\n"
+        + "".join(f"#define F{n}(x) F{n - 1}(F{n - 1}(x))\n" for n in range(1, 9))
+        + "F8(1)",
+        "#define SAME(x) x\n" + "SAME(" * 20_000 + ")" * 20_000,
+    ],
+    ids=range(9),
+)
+def test_runaway_macros(text):
+    error = refusal(text)
+    assert "runs away" in str(error)
+    assert error.diagnostics[0].source_line
+
+
+def test_tame_macros_pass():
+    text = doubling("+ 1", 60) + "#define SELF SELF\nconst int SELF = 1;\n" + workgroup("SELF M9")
+    assert compile_glsl(text).reflect().local_size[0] == 513
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "x = " + "x + " * 50_000 + "x;",
+        "x, " * 50_000 + "x;",
+        "x = (" + "x, " * 50_000 + "x);",
+        "x" + ".yx" * 50_000 + ";",
+        "#if " + "(" * 50_000 + "1" + ")" * 50_000 + "\n#endif",
+    ],
+    ids=range(5),
+)
+def test_chains_that_would_overflow_the_stack(line):
+    error = refusal(f"void main() {{ vec2 x;\n{line}\n}}")
+    assert place(error) == ("<source>", 2)
+    assert "Split it" in str(error)
+
+
+@pytest.mark.parametrize("table", ["float[]({})", "{{{}}}"])
+def test_a_long_table_is_no_chain(table):
+    values = table.format(", ".join(["-1.5e-3"] * 5_000))
+    shader = compile_glsl(f"const float table[] = {values};\n" + workgroup("table.length() / 10"))
+    assert shader.reflect().local_size[0] == 500
