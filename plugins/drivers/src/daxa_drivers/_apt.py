@@ -1,6 +1,7 @@
 """apt, run with lists and downloads of its own, so that it needs no root and changes nothing.
 
 The system's proxies, logins and keys still apply, and apt checks every signature as usual.
+Only the standard library is imported: the project's scripts use this before anything is installed.
 """
 
 from __future__ import annotations
@@ -14,12 +15,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from daxa_core import DaxaError
-
 from . import _sources
 from ._sources import Source
 
 _SETTINGS = Path(__file__).with_name("apt.conf")
+
+
+class AptError(OSError):
+    """apt could not do what was asked."""
 
 
 class Package(NamedTuple):
@@ -75,7 +78,8 @@ class Apt:
         shown = self._run("apt-cache", "show", f"{package.name}={package.version}").stdout
         depends = re.search(r"(?m)^Depends: (.*)", shown)
         needs = depends[1].split(", ") if depends else []
-        return self.unpack_missing(need for need in needs if re.match("z?lib", need))
+        libraries = [need for need in needs if re.match("z?lib", need)]
+        return self.unpack_missing(libraries) if libraries else []
 
     def unpack_missing(self, needs: Iterable[str]) -> list[Path]:
         """Unpack all that apt would install to satisfy `needs`, such as `libdrm2 (>= 2.4)`."""
@@ -96,7 +100,7 @@ class Apt:
             complaints += self._update(archive)
             if self._versions("libvulkan1"):
                 return archive
-        raise DaxaError(
+        raise AptError(
             f"no source in {places[0]} or {places[1]} gave the distribution's packages. "
             f"Check the network, and that the distribution's own archive is listed there.\n"
             f"{complaints}".strip()
@@ -170,5 +174,5 @@ def _run(
         errors="replace",
     )
     if check and done.returncode:
-        raise DaxaError(f"{command[0]} failed:\n{(done.stdout + done.stderr).strip()[-2000:]}")
+        raise AptError(f"{command[0]} failed:\n{(done.stdout + done.stderr).strip()[-2000:]}")
     return done

@@ -10,7 +10,7 @@ from pathlib import Path
 from daxa_core import DaxaError
 
 from . import _advice, _edit, _libraries
-from ._apt import Apt, Package, has_apt, os_release
+from ._apt import Apt, AptError, Package, has_apt, os_release
 from ._catalog import RECIPES, Origin, Recipe
 from ._store import RECORD, installed, store_dir
 
@@ -30,7 +30,7 @@ def install(names: list[str], force: bool) -> None:
             apt = apt or Apt(_edit.new_folder())
             try:
                 _edit.publish(name, _build(RECIPES[name], apt))
-            except DaxaError as error:
+            except (DaxaError, AptError) as error:
                 failures.append(f"cannot install {name}: {error}")
             else:
                 print(f"Installed {name} in {store_dir() / name}", flush=True)

@@ -25,7 +25,8 @@ def complete(library: Path, unpack_dependencies: Callable[[], list[Path]]) -> li
 
     The system's libraries are preferred, since a process holds only one library of a name.
     """
-    if not load_problem([library]):
+    # Loading alone would also accept what only this shell's LD_LIBRARY_PATH provides.
+    if all(_needs(library).values()) and not load_problem([library]):
         return []
     trees = unpack_dependencies()
     for replace_old in (False, True):
