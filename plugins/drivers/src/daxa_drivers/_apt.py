@@ -88,7 +88,8 @@ class Apt:
         if plan.returncode:
             plan = self._run(*request, "--target-release", self._backports)
         steps = re.findall(r"(?m)^Inst (\S+) (?:\[\S+\] )?\((\S+)", plan.stdout)
-        packages = [Package(*step) for step in steps]
+        # No process can take a second C library, so the system's must do.
+        packages = [Package(*step) for step in steps if not re.match(r"libc6$|libc-", step[0])]
         self._fetch([package for package in packages if package not in self._unpacked])
         return [self._unpacked[package] for package in packages]
 
@@ -121,9 +122,9 @@ class Apt:
     def _fetch(self, packages: list[Package]) -> None:
         if not packages:
             return
-        names = [f"{package.name}={package.version}" for package in packages]
-        print(f"Fetching {', '.join(name.replace('=', ' ') for name in names)}", flush=True)
-        self._run("apt-get", "download", *names)
+        what = f"{len(packages)} packages" if packages[1:] else " ".join(packages[0])
+        print(f"Fetching {what}", flush=True)
+        self._run("apt-get", "download", *("=".join(package) for package in packages))
         for package in packages:
             (file,) = self._folder.glob(f"{package.name.split(':')[0]}_*.deb")
             target = self._folder / f"unpacked-{len(self._unpacked)}"
