@@ -18,6 +18,7 @@ from ._slang import run_slang
 from ._spirv import Module
 
 _NO_SUCH_ENTRY_POINT, _WRONG_STAGE, _BINDINGS_OVERLAP = 38000, 38006, 39001
+_RAY_TRACING = 4479
 _OPTIONS = (
     *("-target", "spirv"),
     "-O0",  # The driver optimises, and Slang's optimiser is another library to load.
@@ -59,6 +60,8 @@ def _mend(request: CompileRequest, module: Module) -> bytes:
         )
         raise request.error([Diagnostic(request.source.name, 0, message)])
     drop_unused_format_capabilities(module)
+    if _RAY_TRACING not in module.capabilities:
+        module.drop_extension("SPV_KHR_ray_tracing")  # Slang adds it to a mere ray query.
     mark_non_uniform(module)
     return bytes(module)
 
@@ -75,6 +78,7 @@ def _compile_entry_point(request: CompileRequest, mirror: Mirror, folder: Path, 
     if any(each.code == _NO_SUCH_ENTRY_POINT for each in errors):
         # Slang also reports the name as undefined, at no place.
         errors = [e for e in errors if e.code != _NO_SUCH_ENTRY_POINT and e.diagnostic.file]
+    errors = [each for each in errors if each.code == _WRONG_STAGE] or errors
     if errors:
         raise request.error(each.diagnostic for each in errors)
     return b""

@@ -1,4 +1,4 @@
-"""Refusing macros and includes that run away: in this process, Slang cannot be interrupted.
+"""Refusing what would hang Slang or overflow its stack, which in this process is fatal.
 
 Nothing is expanded. The size of a macro's expansion is worked out as a number of tokens plus
 a number of copies of each argument, so a macro that doubles forty times takes forty steps.
@@ -15,7 +15,9 @@ from daxa_core import Diagnostic, Source
 
 from ._mirror import Mirror
 
-MAX_TOKENS = 2_000_000
+MAX_TOKENS = 500_000
+MAX_EXPRESSION_TOKENS = 4_000
+MAX_BLOCK_DEPTH = 1_000
 MAX_NESTING = 128
 MAX_INCLUDES = 10_000
 MAX_INCLUDE_DEPTH = 64
@@ -24,7 +26,9 @@ _DEFINE = re.compile(r"^[ \t]*#[ \t]*define[ \t]+(\w+)(?:\(([^)]*)\))?((?:\\\n|.
 _NOT_EXPANDED = re.compile(r"^[ \t]*#[ \t]*(?:undef|ifdef|ifndef)\b.*", re.MULTILINE)
 _TOKEN = re.compile(r'\w+|"[^"\n]*"|[^\s\\]')
 _GUARD = re.compile(r"\A\s*#[ \t]*if|^[ \t]*#[ \t]*pragma[ \t]+once", re.MULTILINE)
-_FIXED = ""  # In a size, the key of the tokens that come from no argument.
+# A size counts copies of each parameter, tokens that end an expression, and all other tokens.
+_BREAKS, _FIXED = ";", ""
+_ENDS_EXPRESSION = frozenset(";,{}")
 
 
 class _Macro(NamedTuple):
@@ -41,6 +45,8 @@ def find_runaway(mirror: Mirror) -> Diagnostic | None:
     sizes = _Sizes(own)
     for source in own:
         text = _NOT_EXPANDED.sub(_blank, _DEFINE.sub(_blank, source.text))
+        if too_deep := _find_deep_syntax(source.name, text):
+            return too_deep
         try:
             sizes.of(_TOKEN.findall(text), (), 0)
         except _RunawayError as error:
@@ -55,6 +61,29 @@ def find_runaway(mirror: Mirror) -> Diagnostic | None:
             "includes. Put #pragma once at the top of each header."
         )
         return Diagnostic(mirror.sources[mirror.main].name, 0, message)
+    return None
+
+
+def _find_deep_syntax(name: str, text: str) -> Diagnostic | None:
+    """Slang recurses for each bracket, operator and `else if`."""
+    length, previous, blocks = 0, "", [0]  # For each open block, its latest chain of `else`.
+    for found in _TOKEN.finditer(text):
+        token = found[0]
+        length = 0 if token in _ENDS_EXPRESSION else length + 1
+        if token in "{(":
+            blocks.append(blocks[-1] + 1)
+        elif token in "})":
+            blocks = blocks[:-1] or [0]
+        elif token == "if":
+            start = blocks[-2] + 1 if len(blocks) > 1 else 0
+            blocks[-1] = blocks[-1] + 1 if previous == "else" else start
+        previous = token
+        if length > MAX_EXPRESSION_TOKENS or blocks[-1] > MAX_BLOCK_DEPTH:
+            message = (
+                f"this passes the limit of {MAX_EXPRESSION_TOKENS:,} tokens in an expression, or "
+                f"of {MAX_BLOCK_DEPTH:,} nested brackets and branches. Split it up."
+            )
+            return Diagnostic(name, text.count("\n", 0, found.start()) + 1, message)
     return None
 
 
@@ -93,7 +122,8 @@ class _Sizes:
             token = tokens[position]
             position += 1
             if token in parameters or token not in self._macros:
-                size[token if token in parameters else _FIXED] += 1
+                plain = _BREAKS if token in _ENDS_EXPRESSION else _FIXED
+                size[token if token in parameters else plain] += 1
                 continue
             try:
                 if depth > MAX_NESTING:
@@ -102,7 +132,11 @@ class _Sizes:
                 if any(macro.parameters is not None for macro in self._macros[token]):
                     for argument, position in _arguments(tokens, position):  # noqa: B020
                         arguments.append(self.of(argument, parameters, depth + 1))
-                size.update(self._expansion(token, arguments, depth + 1))
+                expansion = self._expansion(token, arguments, depth + 1)
+                if expansion.total() > MAX_EXPRESSION_TOKENS * (1 + expansion[_BREAKS]):
+                    limit = f"{MAX_EXPRESSION_TOKENS:,} tokens in an expression"
+                    raise _RunawayError(f"passes the limit of {limit}")
+                size.update(expansion)
                 if size.total() > MAX_TOKENS + len(tokens):
                     raise _RunawayError(f"passes the limit of {MAX_TOKENS:,} tokens")
             except _RunawayError as error:
@@ -116,7 +150,7 @@ class _Sizes:
                 self._bodies[name, number] = Counter()  # A macro does not expand within itself.
                 self._bodies[name, number] = self.of(body, parameters or (), depth)
             copies = self._bodies[name, number]
-            size = Counter({_FIXED: 1 + copies[_FIXED]})
+            size = Counter({_FIXED: 1 + copies[_FIXED], _BREAKS: copies[_BREAKS]})
             for index, argument in enumerate(arguments):
                 # Arguments past the last parameter are variadic.
                 times = copies[parameters[min(index, len(parameters) - 1)]] if parameters else 1

@@ -21,6 +21,10 @@ _INCLUDE_BY_MACRO = re.compile(r"^[ \t]*#[ \t]*include[ \t]+\w", re.MULTILINE)
 _MACRO_OF_A_NAME = re.compile(
     r'^[ \t]*#[ \t]*define[ \t]+\w+[ \t]+(?P<include>"[^"\n]*"|<[^>\n]*>)[ \t]*$', re.MULTILINE
 )
+_MODULE_LINE = re.compile(r'\A((?:\s|#.*\n)*module[ \t]+)(?:"[^"\n]*"|[\w.]+)(?=\s*;)')
+_GUARD = re.compile(
+    r"\s*#[ \t]*(?:ifndef[ \t]+|if[ \t]*![ \t]*defined[ \t(]*)(\w+)\W+define[ \t]+\1\b"
+)
 # Slang would subtract a draw's first vertex and first instance. With no vertex bindings,
 # those are how a shader finds its data, so they stay in, as they do in GLSL.
 _DRAW_INDEX = re.compile(r"\bSV_(VertexID|InstanceID)\b", re.IGNORECASE)
@@ -58,10 +62,7 @@ class Mirror:
 
     def included_by_main(self) -> list[Source]:
         """The shader and its includes, without the modules that it imports."""
-        reached = [self.main]
-        for name in reached:
-            reached += dict.fromkeys(n for n in self.includes.get(name, ()) if n not in reached)
-        return [self.sources[name] for name in reached]
+        return [self.sources[name] for name in (self.main, *self._included_by(self.main))]
 
     def write(self, folder: Path) -> None:
         spellings = {
@@ -78,10 +79,23 @@ class Mirror:
         for name, text in self._texts.items():
             # Each module is preprocessed apart, so each gets the macros.
             defines = "daxa_defines" if self.sources[name].path == _OWN_MODULE else "defines"
-            start = f'#include "{defines}"\n#line 1\n' if name in self._modules else ""
-            files[name] = start + text
+            start = f'#include "{defines}"\n' if name in self._modules else ""
+            # Slang calls it a cycle before it looks at the guard that ends it.
+            if _GUARD.match(text) and name in self._included_by(name):
+                start += "#pragma once\n"
+            # `implementing` now names the file, so the module's own name must agree.
+            text = _MODULE_LINE.sub(rf'\1"{name}"', text)
+            files[name] = f"{start}#line 1\n{text}"
         for name, text in files.items():
             (folder / name).write_bytes(text.encode("utf-8", "replace"))
+
+    def _included_by(self, name: str) -> list[str]:
+        queue = [name]
+        reached: dict[str, None] = {}
+        for each in queue:
+            queue += (inner for inner in dict.fromkeys(self.includes[each]) if inner not in reached)
+            reached.update(dict.fromkeys(self.includes[each]))
+        return list(reached)
 
     def _name(self, source: Source) -> str:
         if source.name not in self._names:

@@ -2,7 +2,7 @@
 
 Vulkan wants the mark on the operand that finally reaches the resource: the pointer of a load,
 store or atomic, the loaded image, or the combined image and sampler. Slang passes a function
-the index in place of the resource, so no handle leaves the function that made it.
+the index in place of an image, so no image leaves the function that loaded it.
 """
 
 from __future__ import annotations
@@ -15,6 +15,8 @@ _BLOCK_INDEXING = {2: 5306, 12: 5308}  # By storage class: uniform and storage b
 _SAMPLED_INDEXING, _STORAGE_INDEXING = 5307, 5309
 _UNIFORM_TEXEL_INDEXING, _STORAGE_TEXEL_INDEXING = 5311, 5312
 _TEXEL_BUFFER, _STORAGE = 5, 2
+# How a buffer that was chosen by a branch comes back.
+_CHOOSING = (Op.LOAD, Op.SELECT, Op.PHI, Op.PARAMETER, Op.CALL)
 _RESOURCES = (Op.IMAGE, Op.SAMPLER, Op.SAMPLED_IMAGE)
 
 
@@ -23,16 +25,20 @@ def mark_non_uniform(module: Module) -> None:
     marked = {target for target, mark, *_ in module.all(Op.DECORATE) if mark == _NON_UNIFORM}
     storage = {operands[1]: operands[2] for operands in module.all(Op.VARIABLE)}
     handles: set[int] = set()
+    handle_types: set[int] = set()
+    for kind, result, base, *indices in module.all(Op.ACCESS_CHAIN):
+        differs = base in tables or not marked.isdisjoint((result, *indices[:1]))
+        if differs and base in storage and (needed := _indexing(module, base, storage[base])):
+            handles.add(result)
+            handle_types.add(kind)
+            module.capabilities |= {_SHADER_NON_UNIFORM, needed}
     for opcode, operands in module.instructions:
+        if opcode in _CHOOSING and operands[0] in handle_types:
+            handles.add(operands[1])
         if opcode not in DERIVING:
             continue
         kind, result, base, *rest = operands
-        if opcode == Op.ACCESS_CHAIN and base in storage:
-            differs = base in tables or not marked.isdisjoint((result, *rest[:1]))
-            if differs and (capability := _indexing(module, base, storage[base])):
-                handles.add(result)
-                module.capabilities |= {_SHADER_NON_UNIFORM, capability}
-        elif base in handles or (opcode == Op.COMBINE_SAMPLER and rest[0] in handles):
+        if base in handles or (opcode == Op.COMBINE_SAMPLER and rest[0] in handles):
             if opcode != Op.LOAD or module.type(kind)[0] in _RESOURCES:
                 handles.add(result)
     for handle in sorted(handles - marked, reverse=True):

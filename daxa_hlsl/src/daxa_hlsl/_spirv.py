@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 class Op(enum.IntEnum):
     NAME = 5
+    EXTENSION = 10
     CAPABILITY = 17
     INT = 21
     FLOAT = 22
@@ -19,6 +20,8 @@ class Op(enum.IntEnum):
     RUNTIME_ARRAY = 29
     STRUCT = 30
     POINTER = 32
+    PARAMETER = 55
+    CALL = 57
     VARIABLE = 59
     TEXEL_POINTER = 60
     LOAD = 61
@@ -31,6 +34,8 @@ class Op(enum.IntEnum):
     IMAGE_READ = 98
     IMAGE_WRITE = 99
     EXTRACT_IMAGE = 100
+    SELECT = 169
+    PHI = 245
     SPARSE_READ = 320
 
 
@@ -78,6 +83,10 @@ class Module:
             for target, *name in self.all(Op.NAME)
             if array.array("I", name).tobytes().startswith(prefix.encode())
         }
+
+    def drop_extension(self, name: str) -> None:
+        words = array.array("I", name.encode().ljust(len(name) // 4 * 4 + 4, b"\0")).tolist()
+        self.instructions = [each for each in self.instructions if each != (Op.EXTENSION, words)]
 
     def type(self, identifier: int) -> Type:
         return self._types.get(identifier, _OTHER)

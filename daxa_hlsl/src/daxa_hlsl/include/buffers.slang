@@ -40,3 +40,8 @@ extension<T> Ptr<T>
 {
     __implicit_conversion(100) [ForceInline] __init(Ptr<T, Access.Read> pointer) { return Ptr<T>(uint64_t(pointer)); }
 }
+
+extension<T> Ptr<T, Access.Read>
+{
+    __implicit_conversion(50) [ForceInline] __init(Ptr<T> pointer) { return This(uint64_t(pointer)); }
+}
