@@ -114,6 +114,12 @@ class _Sizes:
                 if found[2] is not None:
                     names = re.findall(r"\w+", re.sub(r"(?<!\w)\.\.\.", "__VA_ARGS__", found[2]))
                 self._macros[found[1]].append(_Macro(names, _TOKEN.findall(found[3])))
+        # After `#define ALIAS MACRO`, the alias takes that macro's arguments.
+        for macros in self._macros.values():
+            for parameters, body in list(macros):
+                if parameters is None and body:
+                    aliased = self._macros.get(body[-1], ())
+                    macros += [each for each in aliased if each.parameters and each not in macros]
 
     def of(self, tokens: list[str], parameters: Sequence[str], depth: int) -> Counter[str]:
         size: Counter[str] = Counter()
@@ -127,11 +133,12 @@ class _Sizes:
                 continue
             try:
                 if depth > MAX_NESTING:
-                    raise _RunawayError(f"nests more than {MAX_NESTING} deep")
+                    raise _RunawayError(f"passes the limit of {MAX_NESTING} nested macros")
                 arguments = []
                 if any(macro.parameters is not None for macro in self._macros[token]):
-                    for argument, position in _arguments(tokens, position):  # noqa: B020
+                    for argument, end in _arguments(tokens, position):
                         arguments.append(self.of(argument, parameters, depth + 1))
+                        position = end
                 expansion = self._expansion(token, arguments, depth + 1)
                 if expansion.total() > MAX_EXPRESSION_TOKENS * (1 + expansion[_BREAKS]):
                     limit = f"{MAX_EXPRESSION_TOKENS:,} tokens in an expression"

@@ -38,9 +38,9 @@ def mark_non_uniform(module: Module) -> None:
         if opcode not in DERIVING:
             continue
         kind, result, base, *rest = operands
-        if base in handles or (opcode == Op.COMBINE_SAMPLER and rest[0] in handles):
-            if opcode != Op.LOAD or module.type(kind)[0] in _RESOURCES:
-                handles.add(result)
+        derived = base in handles or (opcode == Op.COMBINE_SAMPLER and rest[0] in handles)
+        if derived and (opcode != Op.LOAD or module.type(kind)[0] in _RESOURCES):
+            handles.add(result)
     for handle in sorted(handles - marked, reverse=True):
         module.insert(Op.DECORATE, Op.DECORATE, [handle, _NON_UNIFORM])
 
