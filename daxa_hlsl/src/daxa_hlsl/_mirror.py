@@ -9,7 +9,9 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from daxa_core import CompileRequest, ShaderCompileError, Source
+from daxa_core import CompileRequest, ShaderCompileError, ShaderStage, Source
+
+from ._draw_indices import with_vulkan_indices
 
 _REFERENCE = re.compile(
     r"""^[ \t]*\#[ \t]*include[ \t]*(?P<include>"[^"\n]*"|<[^>\n]*>)
@@ -25,9 +27,6 @@ _MODULE_LINE = re.compile(r'\A((?:\s|#.*\n)*module[ \t]+)(?:"[^"\n]*"|[\w.]+)(?=
 _GUARD = re.compile(
     r"\s*#[ \t]*(?:ifndef[ \t]+|if[ \t]*![ \t]*defined[ \t(]*)(\w+)\W+define[ \t]+\1\b"
 )
-# Slang would subtract a draw's first vertex and first instance. With no vertex bindings,
-# those are how a shader finds its data, so they stay in, as they do in GLSL.
-_DRAW_INDEX = re.compile(r"\bSV_(VertexID|InstanceID)\b", re.IGNORECASE)
 _OWN_MODULE = (Path(__file__).parent / "include/module.slang").resolve()
 
 
@@ -65,14 +64,8 @@ class Mirror:
         return [self.sources[name] for name in (self.main, *self._included_by(self.main))]
 
     def write(self, folder: Path) -> None:
-        spellings = {
-            found[0]: found[1]
-            for text in (self._define_text, *self._texts.values())
-            for found in _DRAW_INDEX.finditer(text)
-        }
-        semantics = "".join(f"#define {old} SV_Vulkan{new}\n" for old, new in spellings.items())
         files = {
-            "defines": f"#pragma once\n{self._define_text}{semantics}",
+            "defines": f"#pragma once\n{self._define_text}",
             # A user's macro named T or `value` must not rewrite Daxa's own types.
             "daxa_defines": _define_lines(self._request, "DAXA_"),
         }
@@ -87,6 +80,8 @@ class Mirror:
             text = _MODULE_LINE.sub(rf'\1"{name}"', text)
             files[name] = f"{start}#line 1\n{text}"
         for name, text in files.items():
+            if self._request.stage is ShaderStage.VERTEX:
+                text = with_vulkan_indices(text)
             (folder / name).write_bytes(text.encode("utf-8", "replace"))
 
     def _included_by(self, name: str) -> list[str]:
