@@ -1,7 +1,63 @@
 """Daxa for Python: bindless GPU compute and graphics on Vulkan."""
 
 from ._cache import cache_dir
-from ._errors import *
+from ._errors import (
+    DaxaError,
+    DeviceLostError,
+    Diagnostic,
+    FeatureError,
+    InvalidIdError,
+    NoDeviceError,
+    OutOfMemoryError,
+    PluginError,
+    PluginWarning,
+    ShaderCompileError,
+    SharedFileError,
+    UsageError,
+    ValidationError,
+)
+from ._gpu.adapter import Adapter
+from ._gpu.attachments import Attachment
+from ._gpu.buffers import BufferInfo
+from ._gpu.device import Device, DeviceInfo, MemoryReport
+from ._gpu.enums import (
+    AddressMode,
+    BlendFactor,
+    BlendOp,
+    BorderColor,
+    CompareOp,
+    CullMode,
+    Filter,
+    FrontFace,
+    ImageAspect,
+    ImageUsage,
+    ImageViewType,
+    Memory,
+    PipelineStage,
+    PolygonMode,
+    ReductionMode,
+    StencilOp,
+    Topology,
+)
+from ._gpu.features import Features, Limits
+from ._gpu.formats import Format
+from ._gpu.image_info import ImageInfo, ImageViewInfo
+from ._gpu.instance import Instance, create_device
+from ._gpu.memory_block import MemoryBlock, MemoryBlockInfo, MemoryRequirements
+from ._gpu.pipeline import ComputePipeline, Pipeline, PipelineInfo
+from ._gpu.raster_pipeline import RasterPipeline
+from ._gpu.raster_state import Blend, Stencil
+from ._gpu.recorder import CommandList, CommandRecorder, CommandsInfo
+from ._gpu.render_pass import RenderPass
+from ._gpu.samplers import SamplerInfo
+from ._gpu.sync import (
+    BinarySemaphore,
+    QueryPoolInfo,
+    SemaphoreInfo,
+    Submission,
+    TimelineSemaphore,
+    TimestampQueryPool,
+)
 from ._hooks import PLUGIN_API, Command, Driver, Feature, Header, TableBinding, hookimpl
 from ._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
 from ._plugins import PluginInfo, Plugins
@@ -10,4 +66,111 @@ from ._shaders.frontend import CompileRequest, Frontend
 from ._shaders.shader import CompiledShader, Shader
 from ._shaders.sources import Dependency, Source
 from ._shaders.spirv import Reflection
+from ._shaders.spirv_types import Binding, Member
 from ._shaders.stage import ShaderStage
+from ._shared.changes import LayoutChange, changed_layouts
+from ._shared.layout import Attribute, Field, StructLayout
+from ._shared.loader import SharedFile, load_shared
+from ._shared.struct import Struct
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Instance",
+    "create_device",
+    "Adapter",
+    "Device",
+    "DeviceInfo",
+    "MemoryReport",
+    "Features",
+    "Limits",
+    "Id",
+    "BufferId",
+    "ImageId",
+    "ImageViewId",
+    "SamplerId",
+    "BufferInfo",
+    "ImageInfo",
+    "ImageViewInfo",
+    "SamplerInfo",
+    "MemoryBlock",
+    "MemoryBlockInfo",
+    "MemoryRequirements",
+    "Format",
+    "AddressMode",
+    "BlendFactor",
+    "BlendOp",
+    "BorderColor",
+    "CompareOp",
+    "CullMode",
+    "Filter",
+    "FrontFace",
+    "ImageAspect",
+    "ImageUsage",
+    "ImageViewType",
+    "Memory",
+    "PipelineStage",
+    "PolygonMode",
+    "ReductionMode",
+    "StencilOp",
+    "Topology",
+    "Shader",
+    "CompiledShader",
+    "compile_shader",
+    "ShaderStage",
+    "Reflection",
+    "Binding",
+    "Member",
+    "cache_dir",
+    "load_shared",
+    "SharedFile",
+    "changed_layouts",
+    "LayoutChange",
+    "Struct",
+    "StructLayout",
+    "Field",
+    "Attribute",
+    "Pipeline",
+    "ComputePipeline",
+    "PipelineInfo",
+    "RasterPipeline",
+    "Blend",
+    "Stencil",
+    "CommandRecorder",
+    "CommandList",
+    "CommandsInfo",
+    "RenderPass",
+    "Attachment",
+    "Submission",
+    "BinarySemaphore",
+    "TimelineSemaphore",
+    "SemaphoreInfo",
+    "TimestampQueryPool",
+    "QueryPoolInfo",
+    "Plugins",
+    "PluginInfo",
+    "PLUGIN_API",
+    "hookimpl",
+    "Command",
+    "Driver",
+    "Feature",
+    "Header",
+    "TableBinding",
+    "Frontend",
+    "CompileRequest",
+    "Source",
+    "Dependency",
+    "DaxaError",
+    "NoDeviceError",
+    "FeatureError",
+    "InvalidIdError",
+    "UsageError",
+    "ShaderCompileError",
+    "SharedFileError",
+    "OutOfMemoryError",
+    "DeviceLostError",
+    "PluginError",
+    "ValidationError",
+    "PluginWarning",
+    "Diagnostic",
+]

@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 
 
 class DaxaError(Exception):
-    """The base of all of Daxa's errors."""
+    """The base of all of Daxa's errors.
+
+    Attributes:
+        dependencies: If it came from compiling or from creating a pipeline, the files that had
+            been looked at, so that a watcher knows when to try again.
+    """
+
+    dependencies: tuple[Any, ...] = ()
 
 
 class NoDeviceError(DaxaError):
@@ -72,10 +79,8 @@ class ShaderCompileError(DaxaError):
 
     Attributes:
         diagnostics: The compiler's messages, each with its file and line.
-        dependencies: What the compiler had looked at, so that a watcher knows when to retry.
     """
 
     def __init__(self, message: str, diagnostics: Iterable[Diagnostic] = ()) -> None:
         super().__init__(message)
         self.diagnostics = tuple(diagnostics)
-        self.dependencies: tuple[Any, ...] = ()

@@ -92,7 +92,19 @@ def live_type(value: int) -> type[Id] | None:
     """The type under which `value` is alive on some device."""
     if value in ImageId._live:
         return ImageId
-    return next((kind for kind in ID_TYPES.values() if value in kind._live), None)
+    return next((kind for kind in tuple(ID_TYPES.values()) if value in kind._live), None)
+
+
+def fits(value: int, expected: type[Id]) -> bool:
+    """False if `value` is alive as something other than `expected`."""
+    actual = live_type(value)
+    return actual in (None, expected) or (actual, expected) == (ImageId, ImageViewId)
+
+
+def address_of(value: int) -> int:
+    """The device address of a live id, or 0 if it has none."""
+    kind = live_type(value)
+    return kind._live.get(value, 0) if kind else 0
 
 
 def why_invalid(value: int, expected: type[Id]) -> str:
@@ -102,7 +114,7 @@ def why_invalid(value: int, expected: type[Id]) -> str:
     first, end = issued_range()
     if value == 0:
         return f"the empty {expected.kind} id. Pass one that the device created."
-    if actual is expected or (actual, expected) == (ImageId, ImageViewId):
+    if actual is not None and fits(value, expected):
         return f"{label}, which belongs to another device. Create it on the device that uses it."
     if actual is not None:
         return f"the id of {actual.kind} {value & INDEX_MASK}. Pass a {expected.__name__}."

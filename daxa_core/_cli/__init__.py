@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from .._errors import DaxaError
 from .._plugins import resolve_plugins
+from .builtin import COMMANDS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -17,7 +18,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="daxa", description="Tools of Daxa for Python.")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     try:
-        for command in resolve_plugins(None).commands():
+        added = resolve_plugins(None).commands()
+        for command in (*COMMANDS, *added):
+            if command.name in subparsers.choices:
+                print(f"daxa: a plugin's command '{command.name}' is ignored", file=sys.stderr)
+                continue
             subparser = subparsers.add_parser(
                 command.name, help=command.help, description=command.help
             )

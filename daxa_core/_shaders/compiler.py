@@ -133,7 +133,9 @@ def _run(frontend: Frontend, request: CompileRequest) -> bytes:
             f"{type(error).__name__}: {error}. Report this to its authors."
         ) from error
     if not isinstance(spirv, bytes):
-        raise PluginError(f"the frontend '{frontend.name}' returned {checks.show(spirv)}, not bytes.")
+        raise PluginError(
+            f"the frontend '{frontend.name}' returned {checks.show(spirv)}, not bytes."
+        )
     return spirv
 
 

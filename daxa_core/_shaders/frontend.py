@@ -27,6 +27,7 @@ class Frontend(abc.ABC):
         extensions: File endings, with the dot. The longest match wins, in any case.
         headers: The language to ask the header hook for, if not `name`.
         builds_on: Names of frontends that this one calls, whose versions key the cache too.
+        sample: The source of a least compute shader, which `daxa doctor` compiles.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Frontend(abc.ABC):
     extensions: tuple[str, ...] = ()
     headers: str | None = None
     builds_on: tuple[str, ...] = ()
+    sample: str | None = None
 
     @abc.abstractmethod
     def version(self) -> str:
@@ -87,7 +89,9 @@ class CompileRequest:
             if beside is not None:
                 starts = [start for start, _, n in literal_includes(beside) if n == name]
                 line = beside.text.count("\n", 0, starts[0]) + 1 if starts else 0
-            raise self.error([Diagnostic(beside.name if beside else "", line, str(error))]) from None
+            raise self.error(
+                [Diagnostic(beside.name if beside else "", line, str(error))]
+            ) from None
 
     def named(self, name: str) -> Source | None:
         """The source with this `Source.name`, if this compile has read it."""

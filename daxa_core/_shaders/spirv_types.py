@@ -32,6 +32,7 @@ class Binding(NamedTuple):
         name: Its name in the shader, if the module has it.
         image: For an image, its type as GLSL spells it, less the noun: "2D", "uCubeArray".
         image_format: For a storage image, its SPIR-V format, or 0 for none.
+        members: For a buffer, the leaves of its block.
     """
 
     set: int
@@ -42,6 +43,7 @@ class Binding(NamedTuple):
     name: str
     image: str = ""
     image_format: int = 0
+    members: tuple[Member, ...] = ()
 
 
 class Member(NamedTuple):
@@ -174,6 +176,7 @@ class Types:
             name=self._names.get((variable, -1)) or self._names.get((element, -1), ""),
             image=self._describe_image(image) if image else "",
             image_format=image[6] if image else 0,
+            members=tuple(self.members(element)) if opcode == _STRUCT else (),
         )
 
     def locations(self, variables: list[tuple[int, int]]) -> dict[int, str]:
@@ -218,4 +221,9 @@ class Types:
 
     def _describe_image(self, image: list[int]) -> str:
         prefix = self._describe(image[0])[0].replace("f", "")
-        return prefix + _DIMENSIONS.get(image[1], "") + "MS" * (image[4] == 1) + "Array" * (image[3] == 1)
+        return (
+            prefix
+            + _DIMENSIONS.get(image[1], "")
+            + "MS" * (image[4] == 1)
+            + "Array" * (image[3] == 1)
+        )

@@ -13,6 +13,7 @@ typedef __daxa_id(ImageViewId) daxa_ImageViewId;
 typedef __daxa_id(ImageViewId) daxa_ImageId;
 typedef __daxa_id(SamplerId) daxa_SamplerId;
 typedef __daxa_index(ImageViewId) daxa_ImageViewIndex;
+typedef __daxa_index(SamplerId) daxa_SamplerIndex;
 typedef __daxa_pointer daxa_DeviceAddress;
 
 #define DAXA_DECL_PUSH_CONSTANT(STRUCT, NAME)

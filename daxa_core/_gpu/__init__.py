@@ -1,0 +1,1 @@
+"""The device and all that it owns: resources, commands and pipelines."""

@@ -1,0 +1,210 @@
+"""Buffers, and the table of their addresses."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .. import _checks as checks
+from .. import vk
+from .._errors import OutOfMemoryError, UsageError
+from .._ids import INDEX_MASK, BufferId
+from . import table
+from .allocator import Allocation
+from .enums import Memory
+from .id_pool import IdPool, Resource, Slots
+from .lifetime import Lifetime
+from .memory_block import MemoryBlock, MemoryRequirements, place, rounded
+
+if TYPE_CHECKING:
+    from .context import Context
+
+_USAGE = (
+    vk.BUFFER_USAGE_TRANSFER_SRC_BIT
+    | vk.BUFFER_USAGE_TRANSFER_DST_BIT
+    | vk.BUFFER_USAGE_UNIFORM_BUFFER_BIT
+    | vk.BUFFER_USAGE_STORAGE_BUFFER_BIT
+    | vk.BUFFER_USAGE_INDEX_BUFFER_BIT
+    | vk.BUFFER_USAGE_INDIRECT_BUFFER_BIT
+    | vk.BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT
+)
+# A cache line, and enough for any pointer's `buffer_reference_align` in common use.
+_ALIGNMENT = 64
+_MAX_REMEMBERED_SIZES = 4096
+
+
+class BufferInfo(NamedTuple):
+    """What `Device.info_buffer` returns."""
+
+    name: str
+    size: int
+    memory: Memory
+
+
+class Buffer(Resource):
+    """`mapped` is its host address, or 0. A staging buffer has the id 0."""
+
+    __slots__ = (
+        "address",
+        "allocation",
+        "block",
+        "handle",
+        "mapped",
+        "needs_clear",
+        "purpose",
+        "size",
+    )
+    address: int
+    allocation: Allocation
+    block: Lifetime | None
+    handle: int
+    mapped: int
+    needs_clear: bool
+    purpose: str
+    size: int
+
+    def descriptors(self) -> list[vk.WriteDescriptorSet]:
+        context = self.context
+        reach = min(self.size + -self.size % 4, context.limits.max_storage_buffer_range)
+        info = vk.DescriptorBufferInfo(self.handle, 0, reach)
+        return [context.table.entry(table.STORAGE_BUFFERS, self.id & INDEX_MASK, info)]
+
+    def free(self) -> None:
+        context = self.context
+        context.vk.vkDestroyBuffer(context.handle, self.handle, None)
+        if self.block is None:
+            context.allocator.free(self.allocation)
+        else:
+            self.block.release()
+        if index := self.id & INDEX_MASK:
+            context.fresh.pop(self, None)
+            context.buffers.slots.give_back(index)
+
+    def span(self, offset: Any, size: Any, what: str, multiple: int = 1) -> tuple[int, int]:
+        """Check a range of bytes. A size of None reaches to the end."""
+        if type(offset) is not int or not 0 <= offset <= self.size or offset % multiple:
+            label = f"{what} into {self} of {self.size} bytes"
+            offset = checks.integer(offset, label, 0, self.size, multiple=multiple)
+        if size is None:
+            return offset, self.size - offset
+        size = checks.integer(size, "size", 0, checks.U64_MAX)
+        if offset + size > self.size:
+            raise UsageError(
+                f"{size:,} bytes at {what} {offset:,} do not fit {self}, which has "
+                f"{self.size:,}. Use a smaller range or a larger buffer."
+            )
+        return offset, size
+
+
+class Buffers(IdPool[Buffer]):
+    def __init__(self, context: Context) -> None:
+        capacity = context.sizes["max_buffers"]
+        full = "buffers are in use. Destroy some, or raise create_device(max_buffers=)."
+        super().__init__(context, BufferId, Slots(context, capacity, full))
+        usage = _USAGE
+        for feature in context.physical.enabled:
+            usage |= feature.buffer_usage
+        self.max_size = min(context.limits.max_buffer_size, 1 << 62)
+        # Reused under the lock, since building them for each buffer costs more than the calls.
+        self._info = vk.BufferCreateInfo(usage=usage)
+        self._address_info = vk.BufferDeviceAddressInfo()
+        self._handle = vk.handle()
+        self._needs: dict[int, tuple[int, int, int]] = {}
+
+        self._address_table = self.make(8 * (capacity + 1), "upload")
+        ctypes.memset(self._address_table.mapped, 0, self._address_table.size)
+        self._addresses = ctypes.cast(self._address_table.mapped, vk.ptr(vk.u64))
+        info = vk.DescriptorBufferInfo(self._address_table.handle, 0, vk.WHOLE_SIZE)
+        context.table.write([context.table.entry(table.ADDRESSES, 0, info)])
+
+    def close(self) -> None:
+        self._address_table.release()
+
+    def checked_size(self, size: Any) -> int:
+        if size is None:
+            raise UsageError("a buffer needs size= or data=.")
+        checked = checks.integer(size, "a buffer's size", 1, 1 << 256)
+        if checked > self.max_size:
+            raise OutOfMemoryError(
+                f"a buffer of {checked:,} bytes is over this device's limit of "
+                f"{self.max_size:,}. Split the data over several buffers."
+            )
+        return checked
+
+    def _query(self, size: int) -> tuple[int, int, int]:
+        context = self._context
+        self._info.size = size + -size % 4
+        query = vk.DeviceBufferMemoryRequirements(ctypes.pointer(self._info))
+        answer = vk.MemoryRequirements2()
+        context.vk.vkGetDeviceBufferMemoryRequirements(context.handle, query, answer)
+        needs = answer.memoryRequirements
+        alignment = max(needs.alignment, _ALIGNMENT)
+        if len(self._needs) >= _MAX_REMEMBERED_SIZES:
+            self._needs.clear()
+        self._needs[size] = needs.size + -needs.size % alignment, alignment, needs.memoryTypeBits
+        return self._needs[size]
+
+    def requirements(self, size: int) -> MemoryRequirements:
+        return rounded(self._context, *self._query(size))
+
+    def make(
+        self, size: int, purpose: str, block: MemoryBlock | None = None, offset: int = 0
+    ) -> Buffer:
+        """A buffer with no id, under the lock."""
+        context = self._context
+        functions, device = context.vk, context.handle
+        buffer = Buffer()
+        if block is None:
+            length, alignment, types = self._needs.get(size) or self._query(size)
+            allocation = context.allocator.allocate(length, alignment, types, purpose)
+            buffer.block = None
+        else:
+            allocation, buffer.block = place(context, block, offset, self.requirements(size))
+            buffer.block.hold()
+        memory, offset, _ = buffer.allocation = allocation
+        buffer.context = context
+        buffer.id = buffer.handle = 0
+        buffer.size = size
+        buffer.purpose = purpose
+        buffer.mapped = memory.mapped and memory.mapped + offset
+        try:
+            # Whole words, since that is how Vulkan fills a buffer.
+            self._info.size = size + -size % 4
+            functions.vkCreateBuffer(device, self._info, None, self._handle)
+            buffer.handle = self._handle.value
+            functions.vkBindBufferMemory(device, buffer.handle, memory.handle, offset)
+        except BaseException:
+            buffer.free()
+            raise
+        return buffer
+
+    def create(
+        self,
+        size: int,
+        purpose: str,
+        name: str,
+        clear: bool,
+        block: MemoryBlock | None,
+        offset: int,
+    ) -> Buffer:
+        context = self._context
+        index = self.slots.take()
+        try:
+            buffer = self.make(size, purpose, block, offset)
+        except BaseException:
+            self.slots.give_back(index)
+            raise
+        buffer.name = name
+        buffer.needs_clear = False
+        if clear and block is None:
+            if buffer.mapped:
+                ctypes.memset(buffer.mapped, 0, size)
+            else:
+                buffer.needs_clear = True
+        self._address_info.buffer = buffer.handle
+        buffer.address = context.vk.vkGetBufferDeviceAddress(context.handle, self._address_info)
+        self._addresses[index] = buffer.address
+        self.add(buffer, index, buffer.address)
+        if name:
+            context.set_name(vk.OBJECT_TYPE_BUFFER, buffer.handle, name)
+        return buffer

@@ -1,0 +1,66 @@
+"""Turning what a user writes for a clear into Vulkan's four words."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import struct
+from typing import TYPE_CHECKING, Any
+
+from .. import _checks as checks
+from .. import vk
+from .enums import ImageAspect
+from .formats import Format, is_color, number_kind
+
+if TYPE_CHECKING:
+    from .images import Image
+
+
+def clear_value(format: Format, value: Any, what: str) -> Any:
+    """A number for every channel, or up to four; or a depth, a stencil or (depth, stencil)."""
+    single = isinstance(value, numbers.Number)
+    if not is_color(format):
+        parts = (value,) if single else checks.items(value, what, 1, 2)
+        if len(parts) == 1:
+            parts = (0, *parts) if format.aspects == (ImageAspect.STENCIL,) else (*parts, 0)
+        depth = checks.number(parts[0], f"the depth in {what}", 0, 1)
+        stencil = checks.integer(parts[1], f"the stencil in {what}", 0, 255)
+        return vk.ClearValue.from_buffer_copy(struct.pack("fI8x", depth, stencil))
+    parts = (value,) * 4 if single else checks.items(value, what, 1, 4)
+    parts += (0, 0, 0, 1)[len(parts) :]
+    what = f"each channel of {what}, for {format.name},"
+    kind = number_kind(format)
+    if kind == "f":
+        packed = struct.pack("4f", *(_float(part, what) for part in parts))
+    else:
+        bits = 64 if format.name.startswith("R64") else 32
+        low = -(1 << bits - 1) if kind == "i" else 0
+        whole = [checks.integer(part, what, low, low + (1 << bits) - 1) for part in parts]
+        packed = b"".join(part.to_bytes(bits // 8, "little", signed=kind == "i") for part in whole)
+    return vk.ClearValue.from_buffer_copy(packed)
+
+
+def _float(value: Any, what: str) -> float:
+    if isinstance(value, float) and not math.isfinite(value):
+        return value
+    return checks.number(value, what)
+
+
+def initial_value(format: Format) -> Any:
+    """Zero, but for depth, which starts at the far plane."""
+    return clear_value(format, 1 if ImageAspect.DEPTH in format.aspects else 0, "")
+
+
+def clear_image(
+    functions: vk.Functions, commands: int, image: Image, part: vk.ImageSubresourceRange, value: Any
+) -> None:
+    color = is_color(image.info.format)
+    clear = functions.vkCmdClearColorImage if color else functions.vkCmdClearDepthStencilImage
+    clear(commands, image.handle, vk.IMAGE_LAYOUT_GENERAL, value, 1, part)
+
+
+def fill_word(value: Any) -> int:
+    """The 32 bits that fill a buffer: an integer's own, or a float's as a float32."""
+    if isinstance(value, numbers.Integral):
+        return checks.integer(value, "value", -(1 << 31)) & checks.U32_MAX
+    return int.from_bytes(struct.pack("<f", _float(value, "value")), "little")

@@ -1,0 +1,397 @@
+"""The half of `Device` that creates, describes, fills and destroys resources."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .. import _checks as checks
+from .._errors import DaxaError, UsageError
+from .._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
+from . import image_data, transfers
+from .buffers import BufferInfo
+from .context import Context
+from .enums import (
+    AddressMode,
+    BorderColor,
+    CompareOp,
+    Filter,
+    ImageAspect,
+    ImageUsage,
+    ImageViewType,
+    Memory,
+    ReductionMode,
+)
+from .formats import Format
+from .host_data import as_bytes
+from .image_info import ImageInfo, ImageViewInfo, Span, describe_image
+from .lifetime import Borrowed
+from .memory_block import MemoryBlock, MemoryRequirements
+from .regions import region
+from .samplers import SamplerInfo
+
+
+class DeviceResources:
+    _context: Context
+
+    def create_buffer(
+        self,
+        size: int | None = None,
+        *,
+        data: Any = None,
+        memory: Memory = Memory.DEVICE,
+        name: str = "",
+        block: MemoryBlock | None = None,
+        offset: int = 0,
+    ) -> BufferId:
+        """Create a buffer that serves every purpose. What `data` does not fill is zero.
+
+        Args:
+            size: In bytes. By default that of `data`.
+            data: An array, bytes, a shared struct's value, or a list of ids or of such values.
+            memory: Where it lives.
+            name: For messages and debug tools.
+            block: Memory to place it in, at `offset`.
+            offset: In bytes, into `block`.
+        """
+        context = self._context
+        buffers = context.buffers
+        if data is not None:
+            data = as_bytes(context, data)
+            size = data.size if size is None else size
+        if type(size) is not int or not 0 < size <= buffers.max_size:
+            size = buffers.checked_size(size)
+        purpose = (
+            "device" if memory is Memory.DEVICE else checks.member(memory, Memory, "memory").value
+        )
+        if name != "":
+            checks.text(name)
+        if block is not None and purpose != "device":
+            raise UsageError("a buffer in a block is in device memory. Leave memory= out.")
+        if data is not None and data.size > size:
+            raise UsageError(f"data has {data.size:,} bytes, and size is {size:,}. Leave size out.")
+        with context.lock:
+            if context.failure or context.dropped:
+                context.check()
+                context.collect()
+            clear = data is None or data.size < size
+            buffer = buffers.create(size, purpose, name, clear, block, offset)
+            id: BufferId = buffer.id
+            if data is None:
+                return id
+            borrowed = Borrowed(context, buffer)
+        try:
+            with borrowed:
+                transfers.write_buffer(context, buffer, data, 0, new=block is None)
+        except BaseException:
+            with contextlib.suppress(DaxaError):
+                self.destroy_buffer(id)
+            raise
+        return id
+
+    def create_image(
+        self,
+        *,
+        format: Format | str | None = None,
+        size: int | Sequence[int] | None = None,
+        data: Any = None,
+        usage: ImageUsage | None = None,
+        mip_levels: int | str = 1,
+        array_layers: int | None = None,
+        samples: int = 1,
+        cube: bool = False,
+        dimensions: int | None = None,
+        mutable_format: bool = True,
+        name: str = "",
+        block: MemoryBlock | None = None,
+        offset: int = 0,
+    ) -> ImageId:
+        """Create an image and its default view. It starts as zeros, and depth as ones.
+
+        Args:
+            format: By default the one that matches `data`.
+            size: (width,), (width, height) or (width, height, depth). By default that of `data`.
+            data: For mip 0, as in `write_image`.
+            usage: By default all that the format allows.
+            mip_levels: A count, or "all". `generate_mips` fills them.
+            array_layers: By default 1, or 6 for a cube.
+            samples: For multisampling.
+            cube: Whether the default view is a cube, or an array of cubes.
+            dimensions: 1, 2 or 3, where the size leaves it open: a depth of 1 means 2D.
+            mutable_format: Whether views may have other formats. False can be faster on a GPU.
+            name: For messages and debug tools.
+            block: Memory to place it in, at `offset`.
+            offset: In bytes, into `block`.
+        """
+        options = {
+            "format": format,
+            "size": size,
+            "usage": usage,
+            "mip_levels": mip_levels,
+            "array_layers": array_layers,
+            "samples": samples,
+            "cube": cube,
+            "dimensions": dimensions,
+            "mutable_format": mutable_format,
+            "name": name,
+        }
+        context = self._context
+        if data is not None:
+            image_data.complete_options(data, options)
+        with context:
+            context.collect()
+            info = describe_image(context, **options)
+            if data is not None and usage is not None:
+                info = describe_image(
+                    context, **{**options, "usage": info.usage | ImageUsage.TRANSFER_DST}
+                )
+            id: ImageId = context.images.create(info, block, offset).id
+        if data is not None:
+            try:
+                self.write_image(id, data)
+            except BaseException:
+                with contextlib.suppress(DaxaError):
+                    self.destroy_image(id)
+                raise
+        return id
+
+    def create_image_view(
+        self,
+        image: ImageId,
+        *,
+        type: ImageViewType | str | None = None,
+        format: Format | str | None = None,
+        mips: Span = None,
+        layers: Span = None,
+        aspect: ImageAspect | str | None = None,
+        name: str = "",
+    ) -> ImageViewId:
+        """Create another view of an image. It dies with the image at the latest.
+
+        Args:
+            image: The image.
+            type: By default what the image and the number of layers suggest.
+            format: Another format with texels of the same size.
+            mips: One level, a `range`, a slice, or (first, count). By default all.
+            layers: Likewise.
+            aspect: For a format with depth and stencil, the one that shaders read.
+            name: For messages and debug tools.
+        """
+        images = self._context.images
+        with self._context:
+            record = images.image(image, "the image to view")
+            return images.create_view(
+                record, type=type, format=format, mips=mips, layers=layers, aspect=aspect, name=name
+            )
+
+    def create_sampler(
+        self,
+        *,
+        filter: Filter | str = Filter.LINEAR,
+        mag_filter: Filter | str | None = None,
+        min_filter: Filter | str | None = None,
+        mip_filter: Filter | str | None = None,
+        address_mode: AddressMode | str | Sequence[AddressMode] = AddressMode.CLAMP_TO_EDGE,
+        border_color: BorderColor | str = BorderColor.FLOAT_TRANSPARENT_BLACK,
+        max_anisotropy: float = 1,
+        compare: CompareOp | str | None = None,
+        reduction: ReductionMode | str = ReductionMode.WEIGHTED_AVERAGE,
+        lod_bias: float = 0,
+        min_lod: float = 0,
+        max_lod: float = 1000,
+        name: str = "",
+    ) -> SamplerId:
+        """Create a sampler.
+
+        `filter` is the default of the three others. `address_mode` is one mode, or one for each
+        axis. `max_anisotropy` is clamped to the device's limit. `compare` makes a shadow sampler.
+        """
+        filters = [
+            filter if each is None else each for each in (mag_filter, min_filter, mip_filter)
+        ]
+        rest = address_mode, border_color, max_anisotropy, compare, reduction
+        asked = SamplerInfo._make((name, *filters, *rest, lod_bias, min_lod, max_lod))
+        with self._context:
+            return self._context.samplers.create(asked)
+
+    create_image_sampler = create_sampler
+
+    def destroy_buffer(self, buffer: BufferId) -> None:
+        """Kill the id now. The memory goes once no work and no numpy view can use it."""
+        context = self._context
+        with context.lock:
+            if context.failure or context.timeline.in_flight:
+                context.check()
+                context.collect()
+            context.buffers.remove(context.buffers.get(buffer, "the buffer to destroy"))
+
+    def destroy_image(self, image: ImageId) -> None:
+        """Kill the id and its views now. The memory goes once no work can use it."""
+        context = self._context
+        with context:
+            context.images.destroy(context.images.image(image, "the image to destroy"))
+            context.collect()
+
+    def destroy_image_view(self, view: ImageViewId) -> None:
+        """Kill the id now. This may come before or after `destroy_image`."""
+        with self._context:
+            self._context.images.destroy_view(view)
+            self._context.collect()
+
+    def destroy_sampler(self, sampler: SamplerId) -> None:
+        """Kill the id now."""
+        context = self._context
+        with context:
+            context.samplers.remove(context.samplers.get(sampler, "the sampler to destroy"))
+            context.collect()
+
+    def is_id_valid(self, id: Id) -> bool:
+        """Whether this device created the id and has not destroyed it."""
+        context = self._context
+        with context:
+            if not isinstance(id, Id):
+                return isinstance(id, int) and id != 0 and id in context.alive
+            kinds = (ImageViewId, ImageId) if isinstance(id, ImageViewId) else (type(id),)
+            return any(id in context.pools[kind].records for kind in kinds if kind in context.pools)
+
+    def info_buffer(self, buffer: BufferId) -> BufferInfo:
+        """Describe a buffer."""
+        with self._context:
+            record = self._context.buffers.get(buffer, "the buffer")
+            return BufferInfo(record.name, record.size, Memory(record.purpose))
+
+    def info_image(self, image: ImageId) -> ImageInfo:
+        """Describe an image."""
+        with self._context:
+            return self._context.images.image(image, "the image").info
+
+    def info_image_view(self, view: ImageViewId | ImageId) -> ImageViewInfo:
+        """Describe a view."""
+        with self._context:
+            return self._context.images.view(view, "the view").info
+
+    def info_sampler(self, sampler: SamplerId) -> SamplerInfo:
+        """Describe a sampler."""
+        with self._context:
+            return self._context.samplers.get(sampler, "the sampler").info
+
+    def describe_image(self, **options: Any) -> ImageInfo:
+        """Check the options of `create_image` (less data and placement), and fill in defaults."""
+        with self._context:
+            return describe_image(self._context, **options)
+
+    def buffer_memory_requirements(self, size: int) -> MemoryRequirements:
+        """What a buffer of this size needs of a `MemoryBlock`."""
+        buffers = self._context.buffers
+        with self._context:
+            return buffers.requirements(buffers.checked_size(size))
+
+    def image_memory_requirements(self, **options: Any) -> MemoryRequirements:
+        """What an image with these options of `create_image` needs of a `MemoryBlock`."""
+        with self._context:
+            return self._context.images.requirements(describe_image(self._context, **options))
+
+    def get_buffer_device_address(self, buffer: BufferId) -> int:
+        """The address that a shader's pointer to the buffer holds."""
+        with self._context:
+            return self._context.buffers.get(buffer, "the buffer").address
+
+    def get_buffer_host_address(self, buffer: BufferId) -> int:
+        """The address of a mapped buffer, valid until it is destroyed. `host_array` is safer."""
+        with self._context:
+            return transfers.host_address(self._context.buffers.get(buffer, "the buffer"))
+
+    def host_array(
+        self, buffer: BufferId, dtype: Any = None, *, offset: int = 0, count: int | None = None
+    ) -> NDArray[Any]:
+        """A numpy view of a mapped buffer, with no copy. It keeps the memory alive.
+
+        Nothing orders it with the device: wait for a submission before you read its results.
+        """
+        with self._context:
+            record = self._context.buffers.get(buffer, "the buffer")
+            return transfers.host_array(record, dtype, offset, count)
+
+    def write_buffer(self, buffer: BufferId, data: Any, *, offset: int = 0) -> None:
+        """Write `data` at a byte offset: after all earlier submissions, and before all later."""
+        context = self._context
+        data = as_bytes(context, data)
+        with context:
+            record = context.buffers.get(buffer, "the buffer to write")
+            offset, _ = record.span(offset, data.size, "offset")
+            borrowed = Borrowed(context, record)
+        with borrowed:
+            transfers.write_buffer(context, record, data, offset)
+
+    def read_buffer(
+        self,
+        buffer: BufferId,
+        dtype: Any = None,
+        *,
+        offset: int = 0,
+        count: int | None = None,
+        out: NDArray[Any] | None = None,
+    ) -> NDArray[Any]:
+        """Wait for all earlier submissions, and return a copy of the buffer.
+
+        Args:
+            buffer: The buffer.
+            dtype: A numpy dtype or a shared struct. By default bytes.
+            offset: In bytes.
+            count: In elements. By default all that follow.
+            out: An array to fill and return, in place of `dtype` and `count`.
+        """
+        context = self._context
+        with context.lock:
+            record = context.buffers.get(buffer, "the buffer to read")
+            borrowed = Borrowed(context, record)
+        with borrowed:
+            return transfers.read_buffer(context, record, dtype, offset, count, out)
+
+    def write_image(
+        self,
+        image: ImageId,
+        data: Any,
+        *,
+        mip: int = 0,
+        layer: int | None = None,
+        offset: Sequence[int] = (0, 0, 0),
+        size: Sequence[int] | None = None,
+        aspect: ImageAspect | str | None = None,
+    ) -> None:
+        """Write texels, shaped as `read_image` returns them, or as bytes. In order with submissions.
+
+        `offset` and `size` choose a region, as (x, y, z).
+        """
+        context = self._context
+        with context:
+            record = context.images.image(image, "the image to write")
+            part = region(record, mip, layer, offset, size, aspect)
+            borrowed = Borrowed(context, record)
+        with borrowed:
+            transfers.write_image(context, part, image_data.texel_bytes(part, data))
+
+    def read_image(
+        self,
+        image: ImageId,
+        *,
+        mip: int = 0,
+        layer: int | None = None,
+        offset: Sequence[int] = (0, 0, 0),
+        size: Sequence[int] | None = None,
+        aspect: ImageAspect | str | None = None,
+    ) -> NDArray[Any]:
+        """Wait for all earlier submissions, and return texels as (height, width, channels).
+
+        A volume has its depth in front, and an array its layers, unless `layer` picks one.
+        """
+        context = self._context
+        with context:
+            record = context.images.image(image, "the image to read")
+            part = region(record, mip, layer, offset, size, aspect)
+            borrowed = Borrowed(context, record)
+        with borrowed:
+            return transfers.read_image(context, part).reshape(image_data.outer_shape(part))

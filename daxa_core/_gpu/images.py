@@ -1,0 +1,245 @@
+"""Images and their views, which share the table's image slots."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import vk
+from .._errors import InvalidIdError, UsageError
+from .._ids import INDEX_MASK, ImageId, ImageViewId
+from . import table
+from .allocator import Allocation
+from .enums import ImageUsage, ImageViewType
+from .formats import is_compressed
+from .id_pool import IdPool, Resource, Slots
+from .image_info import ImageInfo, ImageViewInfo, create_flags, describe_view, usage_names
+from .lifetime import Lifetime
+from .memory_block import MemoryBlock, MemoryRequirements, place, rounded
+
+if TYPE_CHECKING:
+    from .context import Context
+
+_BINDINGS = (
+    (ImageUsage.SHADER_STORAGE, table.STORAGE_IMAGES),
+    (ImageUsage.SHADER_SAMPLED, table.SAMPLED_IMAGES),
+)
+
+
+def subresources(aspects: int, mips: range, layers: range) -> vk.ImageSubresourceRange:
+    return vk.ImageSubresourceRange(aspects, mips.start, len(mips), layers.start, len(layers))
+
+
+class View(Resource):
+    """`handle` is 0 if the usage allows no view. A default view belongs to its image's record."""
+
+    __slots__ = ("_attachment", "handle", "image", "info")
+
+    def __init__(self, image: Image, info: ImageViewInfo) -> None:
+        super().__init__()
+        self.context, self.image, self.info, self.name = image.context, image, info, info.name
+        self._attachment = 0
+        self.handle = self._create(info.type, info.aspect, info.mips) if info.usage else 0
+
+    def _create(self, type: ImageViewType, aspects: int, mips: range) -> int:
+        part = subresources(aspects, mips, self.info.layers)
+        info = vk.ImageViewCreateInfo(
+            image=self.image.handle, viewType=type, format=self.info.format, subresourceRange=part
+        ).chain(vk.ImageViewUsageCreateInfo(self.info.usage))
+        handle = self.context.create("vkCreateImageView", info)
+        self.context.set_name(vk.OBJECT_TYPE_IMAGE_VIEW, handle, self.name)
+        return handle
+
+    def attachment(self) -> int:
+        """The view to render into: one mip level, plain layers, and depth with stencil."""
+        if not self._attachment:
+            layered = len(self.info.layers) > 1
+            type = ImageViewType.REGULAR_2D_ARRAY if layered else ImageViewType.REGULAR_2D
+            self._attachment = self._create(type, sum(self.info.format.aspects), self.info.mips[:1])
+        return self._attachment
+
+    def descriptors(self) -> list[vk.WriteDescriptorSet]:
+        info = vk.DescriptorImageInfo(0, self.handle, vk.IMAGE_LAYOUT_GENERAL)
+        entry, index = self.context.table.entry, self.id & INDEX_MASK
+        return [entry(binding, index, info) for use, binding in _BINDINGS if use & self.info.usage]
+
+    def destroy_handles(self) -> None:
+        for handle in (self.handle, self._attachment):
+            self.context.destroy("vkDestroyImageView", handle)
+
+    def free(self) -> None:
+        self.destroy_handles()
+        self.context.fresh.pop(self, None)
+        self.context.images.slots.give_back(self.id & INDEX_MASK)
+        self.image.release()
+
+
+class Image(Resource):
+    """Its memory is its own `allocation`, or else a `parent` has it: a block, or a swapchain."""
+
+    __slots__ = (
+        "adopted",
+        "allocation",
+        "default_view",
+        "handle",
+        "info",
+        "needs_clear",
+        "needs_layout",
+        "parent",
+        "views",
+    )
+
+    def __init__(self, context: Context, info: ImageInfo, handle: int, adopted: bool) -> None:
+        super().__init__()
+        self.context, self.info, self.name, self.handle = context, info, info.name, handle
+        self.id = ImageId(0)
+        self.adopted = adopted
+        self.needs_layout = not adopted
+        self.needs_clear = False
+        self.allocation: Allocation | None = None
+        self.parent: Lifetime | None = None
+        self.default_view: View | None = None
+        self.views: dict[View, None] = {}
+
+    def whole(self) -> vk.ImageSubresourceRange:
+        info = self.info
+        return subresources(
+            sum(info.format.aspects), range(info.mip_levels), range(info.array_layers)
+        )
+
+    def require(self, usage: ImageUsage, purpose: str) -> None:
+        if not self.info.usage & usage:
+            raise UsageError(
+                f"{purpose} needs the usage {usage.name}, and {self} has only "
+                f"{usage_names(self.info.usage)}. Add it to usage=, or leave usage= out."
+            )
+
+    def descriptors(self) -> list[vk.WriteDescriptorSet]:
+        return self.default_view.descriptors() if self.default_view else []
+
+    def free(self) -> None:
+        context = self.context
+        if self.default_view:
+            self.default_view.destroy_handles()
+            self.default_view = None
+        if not self.adopted:
+            context.destroy("vkDestroyImage", self.handle)
+        if self.allocation:
+            context.allocator.free(self.allocation)
+        if self.parent:
+            self.parent.release()
+        if self.id:
+            context.fresh.pop(self, None)
+            context.images.slots.give_back(self.id & INDEX_MASK)
+
+
+class Images(IdPool[Image]):
+    def __init__(self, context: Context) -> None:
+        full = "images and views are in use. Destroy some, or raise create_device(max_images=)."
+        super().__init__(context, ImageId, Slots(context, context.sizes["max_images"], full))
+        self.views: IdPool[View] = IdPool(context, ImageViewId, self.slots)
+        # Views that died with their image. Each may still be destroyed, once.
+        self.orphans: set[int] = set()
+
+    def image(self, id: Any, what: str) -> Image:
+        if isinstance(id, ImageViewId):
+            raise InvalidIdError(
+                f"{what} must be an ImageId, not {id!r}. info_image_view(view).image gives it."
+            )
+        return self.get(id, what)
+
+    def view(self, id: Any, what: str) -> View:
+        """A view, or an image's default one."""
+        image = self.records.get(id) if isinstance(id, int) else None
+        return (image and image.default_view) or self.views.get(id, what)
+
+    def _create_handle(self, info: ImageInfo) -> tuple[int, tuple[int, int, int]]:
+        context = self._context
+        native = vk.ImageCreateInfo(
+            flags=create_flags(info),
+            imageType=info.dimensions - 1,
+            format=info.format,
+            extent=info.size,
+            mipLevels=info.mip_levels,
+            arrayLayers=info.array_layers,
+            samples=info.samples,
+            tiling=vk.IMAGE_TILING_OPTIMAL,
+            usage=info.usage,
+        )
+        handle, needs = context.create("vkCreateImage", native), vk.MemoryRequirements()
+        context.vk.vkGetImageMemoryRequirements(context.handle, handle, needs)
+        return handle, (needs.size, needs.alignment, needs.memoryTypeBits)
+
+    def requirements(self, info: ImageInfo) -> MemoryRequirements:
+        handle, needs = self._create_handle(info)
+        self._context.destroy("vkDestroyImage", handle)
+        return rounded(self._context, *needs)
+
+    def create(self, info: ImageInfo, block: MemoryBlock | None, offset: int) -> Image:
+        context = self._context
+        handle, needs = self._create_handle(info)
+        image = Image(context, info, handle, adopted=False)
+        try:
+            if block is None:
+                memory = image.allocation = context.allocator.allocate(*needs, "image")
+                writable = bool(info.usage & ImageUsage.TRANSFER_DST)
+                image.needs_clear = writable and not is_compressed(info.format)
+            else:
+                memory, image.parent = place(context, block, offset, rounded(context, *needs))
+                image.parent.hold()
+            context.vk.vkBindImageMemory(context.handle, handle, memory[0].handle, memory[1])
+        except BaseException:
+            image.free()
+            raise
+        return self._register(image)
+
+    def adopt(self, handle: int, info: ImageInfo, parent: Lifetime) -> Image:
+        image = Image(self._context, info, handle, adopted=True)
+        image.parent = parent
+        parent.hold()
+        return self._register(image)
+
+    def _register(self, image: Image) -> Image:
+        context = self._context
+        try:
+            view = View(image, describe_view(context, image.id, image.info, name=image.name))
+            image.default_view = view
+            self.add(image, self.slots.take())
+        except BaseException:
+            image.free()
+            raise
+        view.id = image.id.default_view()
+        view.info = view.info._replace(image=image.id)
+        context.set_name(vk.OBJECT_TYPE_IMAGE, image.handle, image.name)
+        return image
+
+    def create_view(self, image: Image, **options: Any) -> ImageViewId:
+        info = describe_view(self._context, image.id, image.info, **options)
+        if not info.usage:
+            raise UsageError(
+                f"a {info.format.name} view of {image} could be used for nothing: the image has "
+                f"the usage {usage_names(image.info.usage)}. Add a shader or attachment usage."
+            )
+        with self.slots.taking() as index:
+            view = View(image, info)
+        image.hold()
+        image.views[view] = None
+        return ImageViewId(self.views.add(view, index))
+
+    def destroy(self, image: Image) -> None:
+        for view in image.views:
+            self.orphans.add(view.id)
+            self.views.remove(view)
+        image.views.clear()
+        self.remove(image)
+
+    def destroy_view(self, id: Any) -> None:
+        if isinstance(id, int) and id in self.orphans:
+            return self.orphans.remove(id)
+        if isinstance(id, int) and id in self.records:
+            raise UsageError(
+                f"this is the default view of {self.records[id]}, which lives as long as the "
+                "image. Call destroy_image."
+            )
+        view = self.views.get(id, "the view to destroy")
+        del view.image.views[view]
+        return self.views.remove(view)

@@ -1,0 +1,114 @@
+"""Command buffers: pooled, and holding whatever is destroyed while they are open."""
+
+from __future__ import annotations
+
+import weakref
+from typing import TYPE_CHECKING, Any
+
+from .. import vk
+from . import barriers
+from .lifetime import Lifetime
+from .table import UNIFORM_SLOTS
+
+if TYPE_CHECKING:
+    from .commands import Commands
+    from .context import Context
+
+_ONCE = vk.CommandBufferBeginInfo(vk.COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT)
+_REUSABLE = vk.CommandBufferBeginInfo(vk.COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT)
+_MAX_SPARE = 32
+_SETS_PER_POOL = 128
+
+
+class Recording(Lifetime):
+    """A command buffer with a pool of its own, so that threads share nothing."""
+
+    __slots__ = (
+        "_context",
+        "_descriptor_pools",
+        "_pool",
+        "_sets_left",
+        "argument",
+        "handle",
+        "submit_info",
+        "writer",
+        "zombies",
+    )
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        info = vk.CommandPoolCreateInfo(0, context.physical.queue_family)
+        self._pool = context.create("vkCreateCommandPool", info)
+        handle = vk.void_p()
+        try:
+            request = vk.CommandBufferAllocateInfo(self._pool, 0, 1)
+            context.vk.vkAllocateCommandBuffers(context.handle, request, handle)
+        except BaseException:
+            self.destroy()
+            raise
+        self.handle = handle.value or 0
+        # Converted once, for the functions that have no argument types.
+        self.argument: Any = vk.void_p.from_param(self.handle)
+        self.submit_info = vk.array(
+            vk.CommandBufferSubmitInfo, [vk.CommandBufferSubmitInfo(self.handle)]
+        )
+        self.zombies: list[Lifetime] = []
+        self.writer: weakref.ref[Commands] | None = None
+        self._descriptor_pools: list[int] = []
+        self._sets_left = 0
+
+    @staticmethod
+    def begin(context: Context, reusable: bool = False) -> Recording:
+        spare = context.spare_recordings
+        recording = spare.pop() if spare else Recording(context)
+        try:
+            context.vk.vkResetCommandPool(context.handle, recording._pool, 0)
+            context.vk.vkBeginCommandBuffer(recording.handle, _REUSABLE if reusable else _ONCE)
+        except BaseException:
+            recording.destroy()
+            raise
+        recording.holds = 1
+        context.open_recordings[recording] = None
+        context.owned[recording] = None
+        return recording
+
+    def end(self) -> None:
+        context = self._context
+        del context.open_recordings[self]
+        context.vk.vkCmdPipelineBarrier2(self.handle, barriers.CLOSING)
+        context.vk.vkEndCommandBuffer(self.handle)
+
+    def let_go(self) -> None:
+        """The owner is done with it. Work in flight holds it for itself."""
+        context = self._context
+        if self in context.owned:
+            del context.owned[self]
+            context.open_recordings.pop(self, None)
+            while self.zombies:
+                self.zombies.pop().release()
+            self.release()
+
+    def allocate_uniform_set(self) -> int:
+        context = self._context
+        if not self._sets_left:
+            size = vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER, _SETS_PER_POOL * UNIFORM_SLOTS
+            sizes = vk.array(vk.DescriptorPoolSize, [size])
+            info = vk.DescriptorPoolCreateInfo(0, _SETS_PER_POOL, 1, sizes)
+            self._descriptor_pools.append(context.create("vkCreateDescriptorPool", info))
+            self._sets_left = _SETS_PER_POOL
+        self._sets_left -= 1
+        return context.allocate_set(self._descriptor_pools[-1], context.table.uniform_layout)
+
+    def free(self) -> None:
+        context = self._context
+        self.writer = None
+        self._sets_left = 0
+        while self._descriptor_pools:
+            context.destroy("vkDestroyDescriptorPool", self._descriptor_pools.pop())
+        if len(context.spare_recordings) < _MAX_SPARE:
+            context.spare_recordings.append(self)
+        else:
+            self.destroy()
+
+    def destroy(self) -> None:
+        self._context.destroy("vkDestroyCommandPool", self._pool)

@@ -1,0 +1,172 @@
+"""Checking a value for a field of a shared struct, writing it, and reading it back."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks as checks
+from .._errors import InvalidIdError, UsageError
+from .._ids import (
+    INDEX_MASK,
+    BufferId,
+    Id,
+    ImageId,
+    ImageViewId,
+    address_of,
+    fits,
+    issued_range,
+    live_type,
+)
+from .layout import Array, Number, Reference, StructLayout, Type, stride_of, unwrap
+
+
+def count_ids(kind: Type) -> int:
+    """How many ids a value of this type can hold."""
+    base, shape = unwrap(kind)
+    if isinstance(base, StructLayout):
+        return math.prod(shape) * sum(count_ids(field.type) for field in base.fields)
+    return math.prod(shape) * isinstance(base, Reference)
+
+
+def references(kind: Type, path: str = "", offset: int = 0) -> Iterator[tuple[str, Reference, int]]:
+    """The path, type and offset of each place for an id, in the order of a struct's id list."""
+    if isinstance(kind, Reference):
+        yield path, kind, offset
+    elif isinstance(kind, Array) and count_ids(kind):
+        for index in range(kind.length):
+            yield from references(
+                kind.element, f"{path}[{index}]", offset + index * stride_of(kind.element)
+            )
+    elif isinstance(kind, StructLayout):
+        for field in kind.fields:
+            inner = f"{path}.{field.name}" if path else field.name
+            yield from references(field.type, inner, offset + field.offset)
+
+
+def number_view(data: Any, offset: int, base: Number, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Numbers in place, with each matrix as the mathematical (rows, columns)."""
+    stored: NDArray[Any] = np.ndarray(shape + base.shape[::-1], base.code, data, offset)
+    return stored.swapaxes(-1, -2) if len(base.shape) == 2 else stored
+
+
+def checked_numbers(base: Number, shape: tuple[int, ...], value: Any, what: str) -> NDArray[Any]:
+    shape += base.shape
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
+        array = value
+    else:
+        try:
+            # As objects, since numpy would turn large integers beside small ones into floats.
+            array = np.array(value, dtype=object)
+        except ValueError:
+            raise UsageError(f"{what} takes the shape {shape}, not {checks.show(value)}.") from None
+    if array.shape != shape:
+        wanted = f"the shape {shape}" if shape else "one number"
+        rule = " A matrix is (rows, columns)." if len(base.shape) == 2 else ""
+        raise UsageError(
+            f"{what} ({base.name}) takes {wanted}, not {array.shape or checks.show(value)}.{rule}"
+        )
+    is_float = base.code[0] == "f"
+    allowed = (numbers.Real if is_float else numbers.Integral, np.bool_)
+    for item in array.flat if array.dtype == object else array.flat[:1]:
+        if isinstance(item, Id):
+            raise UsageError(
+                f"{what} is a plain {base.name}, and got {item!r}. Declare it as an id or a "
+                "pointer, or pass the id's index or int(id)."
+            )
+        if not isinstance(item, allowed):
+            raise UsageError(
+                f"{what} ({base.name}) takes {'numbers' if is_float else 'integers'}, not {checks.show(item)}."
+            )
+    if not is_float:
+        limits = np.iinfo(base.code)
+        for extreme in (array.min(), array.max()):
+            checks.integer(int(extreme), f"{what} ({base.name})", limits.min, limits.max)
+        return array.astype(base.code)
+    try:
+        with np.errstate(over="raise"):
+            return array.astype(np.float64).astype(base.code)
+    except (FloatingPointError, OverflowError):
+        raise UsageError(f"{what} is {checks.show(value)}, too large for {base.name}.") from None
+
+
+def checked_reference(kind: Reference, value: Any, what: str) -> tuple[int, int]:
+    """The number that goes into the bytes, and the id that a push must check."""
+    if value is None:
+        return 0, 0
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool):
+        wanted = (
+            "a BufferId or a device address"
+            if kind.form == "pointer"
+            else f"a {kind.kind.__name__}"
+        )
+        raise UsageError(f"{what} takes {wanted}, not {checks.show(value)}.")
+    number = checks.integer(int(value), what, 0, checks.U64_MAX)
+    first, end = issued_range()
+    typed = isinstance(value, Id)
+    if not typed and not first <= number < end:
+        if kind.form == "id":
+            return number, number
+        return checks.integer(number, what, 0, INDEX_MASK) if kind.form == "index" else number, 0
+    actual = type(value) if isinstance(value, Id) else live_type(number)
+    if kind.form == "pointer":
+        address = address_of(number)
+        # A dead id passes here, so that the push can say what became of it.
+        if address or (
+            live_type(number) is None and actual in (None, BufferId, *_plugin_kind(actual))
+        ):
+            return address, value if typed else number
+        raise InvalidIdError(
+            f"{what} is a pointer, so it takes a BufferId or an address, not {value!r}."
+        )
+    is_default_view = (actual, kind.kind) == (ImageId, ImageViewId)
+    if not (actual in (None, kind.kind) or is_default_view) or not fits(number, kind.kind):
+        raise InvalidIdError(
+            f"{what} takes a {kind.kind.__name__}, not {(actual or Id)(number)!r}."
+        )
+    return number & INDEX_MASK if kind.form == "index" else number, number
+
+
+def _plugin_kind(kind: type[Id] | None) -> tuple[type[Id], ...]:
+    return () if kind is None or kind.__module__ == Id.__module__ else (kind,)
+
+
+def write(kind: Type, value: Any, data: Any, offset: int, ids: list[int], what: str) -> None:
+    """Check `value`, put its bytes at `offset`, and append its ids."""
+    base, shape = unwrap(kind)
+    if isinstance(base, Number):
+        number_view(data, offset, base, shape)[...] = checked_numbers(base, shape, value, what)
+    elif isinstance(kind, Reference):
+        number, id = checked_reference(kind, value, what)
+        size = stride_of(kind)
+        data[offset : offset + size] = number.to_bytes(size, "little")
+        ids.append(id)
+    elif isinstance(kind, Array):
+        stride = stride_of(kind.element)
+        for index, item in enumerate(checks.items(value, what, kind.length, kind.length)):
+            write(
+                kind.element, item, data, offset + index * stride, ids, f"element {index} of {what}"
+            )
+    else:
+        from .struct import as_struct
+
+        assert isinstance(kind, StructLayout)
+        inner = as_struct(kind, value, what)
+        data[offset : offset + kind.size] = inner._daxa_data[: kind.size]
+        ids += inner._daxa_ids
+
+
+def zero(kind: Type) -> Any:
+    """The value of a field that was left out."""
+    base, shape = unwrap(kind)
+    if isinstance(base, Number):
+        return np.zeros(shape + base.shape, base.code)
+    if isinstance(kind, Array):
+        return [zero(kind.element)] * kind.length
+    empty: Mapping[str, Any] = {}
+    return None if isinstance(kind, Reference) else empty

@@ -1,0 +1,18 @@
+"""For plugins that reach Vulkan: see `device.native` and `cmd.native`, and `daxa_core.vk`."""
+
+from ._gpu.handle import Handle
+from ._gpu.lifetime import Owned
+from ._gpu.native import IdTable, NativeCommands, NativeDevice
+from ._gpu.pipeline import Program
+from ._gpu.set_layout import SetBinding, SetLayout
+
+__all__ = [
+    "Handle",
+    "IdTable",
+    "NativeCommands",
+    "NativeDevice",
+    "Owned",
+    "Program",
+    "SetBinding",
+    "SetLayout",
+]
