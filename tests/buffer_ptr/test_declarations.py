@@ -4,13 +4,13 @@ import pytest
 
 from support.glsl import DAXA, MAIN, compile_glsl, operands, refusal
 
-LOAD, ALIGNED = 61, 2
+LOAD, ALIGNED, MEMBER_DECORATE, NON_WRITABLE = 61, 2, 72, 24
 
 
-def test_a_read_only_pointer_refuses_a_write():
-    error = refusal(DAXA + "void main() {\ndaxa_BufferPtr(int) p; deref_i(p, 1) = 1; }")
-    assert error.diagnostics[0].line == 3
-    assert "readonly" in str(error)
+@pytest.mark.parametrize(("kind", "marks"), [("BufferPtr", 1), ("RWBufferPtr", 0)])
+def test_the_driver_is_told_of_a_read_only_pointer(kind, marks):
+    shader = compile_glsl(f"{DAXA}void main() {{ daxa_{kind}(int) p; int x = deref(p); }}")
+    assert [each[2] for each in operands(shader, MEMBER_DECORATE)].count(NON_WRITABLE) == marks
 
 
 def test_spellings_of_a_type_share_their_pointer():

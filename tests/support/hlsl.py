@@ -1,8 +1,10 @@
 """Compiling and running HLSL text."""
 
+import numpy as np
 import pytest
 
 import daxa_core as daxa
+from support import glsl
 
 DAXA = "#include <daxa/daxa.inl>\n"
 
@@ -39,3 +41,10 @@ def refused(text, stage=None, **options):
     with pytest.raises(daxa.ShaderCompileError) as caught:
         compile_hlsl(text, stage, **options)
     return caught.value
+
+
+def run(device, text, push, groups=1):
+    """Dispatch HLSL text. `push` is a shared struct's value, or a list of 64-bit numbers."""
+    if isinstance(push, list):
+        push = np.array(push, np.uint64).tobytes()
+    glsl.run(device, hlsl(text), push, groups)

@@ -47,7 +47,8 @@ def version() -> str:
     slangc = named_slangc()
     files = [library()] if slangc is None else [slangc, *_libraries_of(slangc)]
     stamps = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in files]
-    return f"{_own_code()} {stamps}"
+    build = hashlib.sha256(_own_code() + ascii(stamps).encode()).hexdigest()[:12]
+    return f"{slangc or library().name} (build {build})"
 
 
 def _libraries_of(slangc: Path) -> list[Path]:
@@ -63,6 +64,6 @@ def _libraries_of(slangc: Path) -> list[Path]:
 
 
 @functools.cache
-def _own_code() -> str:
+def _own_code() -> bytes:
     files = sorted(Path(__file__).parent.glob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()
