@@ -69,6 +69,7 @@ class Feature(NamedTuple):
         capabilities: The SPIR-V capabilities that it allows.
         buffer_usage: `VkBufferUsageFlags` that every buffer gets.
         table_bindings: What it adds to the bindless table.
+        limits: `VkPhysicalDevice...Properties` struct classes whose members join `device.limits`.
     """
 
     name: str
@@ -79,6 +80,7 @@ class Feature(NamedTuple):
     capabilities: tuple[int, ...] = ()
     buffer_usage: int = 0
     table_bindings: tuple[TableBinding, ...] = ()
+    limits: tuple[Any, ...] = ()
 
 
 class Driver(NamedTuple):

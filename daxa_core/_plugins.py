@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import pluggy
 
@@ -17,8 +17,6 @@ from . import _hints
 from ._errors import PluginError, PluginWarning
 from ._hooks import PLUGIN_API, Command, Driver, Feature, Header, Hooks
 from ._shaders.frontend import Frontend
-
-T = TypeVar("T")
 
 _HOOK_NAMES = tuple(name for name in vars(Hooks) if name.startswith("daxa_"))
 _INCLUDE = Path(__file__).parent / "include"
@@ -158,12 +156,12 @@ class Plugins:
         self._infos[info.name] = info._replace(problem=problem)
         warnings.warn(f"plugin '{info.name}' is left out: {problem}", PluginWarning, stacklevel=2)
 
-    def _ask(self, hook: str, kind: type[T], **arguments: str) -> list[tuple[str, T]]:
+    def _ask(self, hook: str, kind: type, **arguments: str) -> list[tuple[str, Any]]:
         """Call each plugin alone, so that a failure has a name and spares the others."""
         key = (hook, *arguments.values())
         with self._lock:
             if key not in self._answers:
-                answers: list[tuple[str, T]] = []
+                answers: list[tuple[str, Any]] = []
                 implementations = getattr(self._manager.hook, hook).get_hookimpls()
                 for impl in sorted(implementations, key=lambda impl: impl.plugin_name):
                     try:
@@ -180,7 +178,7 @@ class Plugins:
             return self._answers[key]
 
     def _claimant(self, claim: str, what: str) -> Frontend:
-        claimants = [
+        claimants: list[tuple[str, Frontend]] = [
             (plugin, frontend)
             for plugin, frontend in self._ask("daxa_frontends", Frontend)
             if claim in map(str.lower, (frontend.name, *frontend.aliases, *frontend.extensions))

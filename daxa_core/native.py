@@ -2,13 +2,14 @@
 
 from ._gpu.handle import Handle
 from ._gpu.lifetime import Owned
-from ._gpu.native import IdTable, NativeCommands, NativeDevice
+from ._gpu.native import IdTable, NativeBuffer, NativeCommands, NativeDevice
 from ._gpu.pipeline import Program
 from ._gpu.set_layout import SetBinding, SetLayout
 
 __all__ = [
     "Handle",
     "IdTable",
+    "NativeBuffer",
     "NativeCommands",
     "NativeDevice",
     "Owned",

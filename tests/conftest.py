@@ -2,7 +2,13 @@
 
 import os
 
+from hypothesis import settings
+
 import daxa_core
 
 # Tests move the shader cache at will; the drivers must stay where they were installed.
 os.environ.setdefault("DAXA_DRIVERS_DIR", str(daxa_core.cache_dir() / "drivers"))
+
+# Property tests are seeded and quick.
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")

@@ -165,8 +165,7 @@ class PhysicalDevice:
             self.properties(vk.PhysicalDeviceMaintenance3Properties),
             self.properties(vk.PhysicalDeviceMaintenance4Properties),
         ]
-        if "mesh_shader" in self.adapter.features:
-            structs.append(self.properties(vk.PhysicalDeviceMeshShaderPropertiesEXT))
+        structs += [self.properties(kind) for each in self.enabled for kind in each.limits]
 
         def room(*kinds: str) -> int:
             scopes = ("maxPerStageDescriptor", "maxDescriptorSet")

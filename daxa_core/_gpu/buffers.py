@@ -148,7 +148,12 @@ class Buffers(IdPool[Buffer]):
         return rounded(self._context, *self._query(size))
 
     def make(
-        self, size: int, purpose: str, block: MemoryBlock | None = None, offset: int = 0
+        self,
+        size: int,
+        purpose: str,
+        block: MemoryBlock | None = None,
+        offset: int = 0,
+        least_alignment: int = 0,
     ) -> Buffer:
         """A buffer with no id, under the lock."""
         context = self._context
@@ -156,6 +161,8 @@ class Buffers(IdPool[Buffer]):
         buffer = Buffer()
         if block is None:
             length, alignment, types = self._needs.get(size) or self._query(size)
+            if least_alignment > alignment:
+                alignment = least_alignment
             allocation = context.allocator.allocate(length, alignment, types, purpose)
             buffer.block = None
         else:

@@ -152,7 +152,7 @@ class Context:
 
     def why_invalid(self, id: int, kind: type[Id]) -> str:
         if id in self.images.orphans:
-            return f"image view {Id(id).index}, whose image has been destroyed. Destroy it too."
+            return f"image view {Id(id).index}, which was destroyed with its image."
         return describe_invalid(id, kind, self._names.get(id))
 
     def retire(self, lifetime: Lifetime) -> None:
@@ -215,8 +215,7 @@ class Context:
     def _fail(self, kind: type[DaxaError], message: str) -> None:
         self.failure = kind, message
         for recording in list(self.open_recordings):
-            if writer := recording.writer and recording.writer():
-                writer._block(message)
+            recording.block(message)
 
     def _lose(self) -> None:
         if not self.failure:

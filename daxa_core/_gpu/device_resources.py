@@ -362,7 +362,7 @@ class DeviceResources:
         size: Sequence[int] | None = None,
         aspect: ImageAspect | str | None = None,
     ) -> None:
-        """Write texels, shaped as `read_image` returns them, or as bytes. In order with submissions.
+        """Write texels, shaped as `read_image` returns them or as bytes, in submission order.
 
         `offset` and `size` choose a region, as (x, y, z).
         """

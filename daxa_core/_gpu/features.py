@@ -148,6 +148,7 @@ OPTIONAL = (
         "meshShader taskShader",
         5283,
         extensions=("VK_EXT_mesh_shader",),
+        limits=(vk.PhysicalDeviceMeshShaderPropertiesEXT,),
     ),
     # The specification demands this extension wherever it is offered.
     Feature("portability_subset", extensions=("VK_KHR_portability_subset",)),
@@ -211,13 +212,15 @@ class Features:
             return
         feature = self._known.get(name, Feature(name))
         native = [*feature.extensions, *(m for each in feature.members.values() for m in each)]
+        spelled = f"{name} ({', '.join(native)})" if native else name
         raise FeatureError(
-            f"{purpose} needs the feature {name}{' (' + ', '.join(native) + ')' if native else ''}, "
+            f"{purpose} needs the feature {spelled}, "
             f"which {self._adapter} lacks. Check device.features first, or choose another "
             "device with DAXA_DEVICE or DAXA_DRIVER."
         )
 
     def _require_capabilities(self, capabilities: frozenset[int], shader: str) -> None:
+        lacking: dict[str, None] = {}
         for capability in sorted(capabilities - ALWAYS_ALLOWED):
             givers = [f.name for f in self._known.values() if capability in f.capabilities]
             if not givers:
@@ -227,7 +230,10 @@ class Features:
                     "daxa-raytracing), or add a Feature through the daxa_features hook."
                 )
             if self._enabled.isdisjoint(givers):
-                self.require(givers[0], shader)
+                lacking[givers[0]] = None
+        if lacking:
+            *others, last = lacking
+            self.require(last, f"{shader}, besides {', '.join(others)}," if others else shader)
 
 
 class Limits:

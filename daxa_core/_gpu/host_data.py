@@ -23,9 +23,8 @@ def check_struct(context: Context, value: Struct) -> None:
         context.check()
         for path, kind, id in id_fields(value):
             if id not in context.alive:
-                raise InvalidIdError(
-                    f"field '{path}' of {type(value).__name__} holds {context.why_invalid(id, kind)}"
-                )
+                cause = context.why_invalid(id, kind)
+                raise InvalidIdError(f"field '{path}' of {type(value).__name__} holds {cause}")
 
 
 def check_ids(context: Context, ids: Any, what: str) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import OrderedDict
 from typing import TYPE_CHECKING, Any
 
 from .. import vk
@@ -137,8 +138,8 @@ class Images(IdPool[Image]):
         full = "images and views are in use. Destroy some, or raise create_device(max_images=)."
         super().__init__(context, ImageId, Slots(context, context.sizes["max_images"], full))
         self.views: IdPool[View] = IdPool(context, ImageViewId, self.slots)
-        # Views that died with their image. Each may still be destroyed, once.
-        self.orphans: set[int] = set()
+        # The latest views that died with their image. Each may still be destroyed, once.
+        self.orphans: OrderedDict[int, None] = OrderedDict()
 
     def image(self, id: Any, what: str) -> Image:
         if isinstance(id, ImageViewId):
@@ -227,14 +228,16 @@ class Images(IdPool[Image]):
 
     def destroy(self, image: Image) -> None:
         for view in image.views:
-            self.orphans.add(view.id)
+            self.orphans[view.id] = None
+            if len(self.orphans) > self.slots.capacity:
+                self.orphans.popitem(last=False)
             self.views.remove(view)
         image.views.clear()
         self.remove(image)
 
     def destroy_view(self, id: Any) -> None:
         if isinstance(id, int) and id in self.orphans:
-            return self.orphans.remove(id)
+            return self.orphans.pop(id)
         if isinstance(id, int) and id in self.records:
             raise UsageError(
                 f"this is the default view of {self.records[id]}, which lives as long as the "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from .. import _checks as checks
 from .. import vk
@@ -13,6 +13,7 @@ from .._ids import INDEX_MASK, BufferId, Id, ImageId, ImageViewId, SamplerId
 from .._shaders.spirv_types import Binding
 from . import barriers
 from .commands import NOT_READY, BoundSet, Commands
+from .enums import Memory
 from .formats import Format
 from .handle import owned_by
 from .host_data import check_ids
@@ -29,6 +30,22 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 S = TypeVar("S", bound=vk.Struct)
+
+
+class NativeBuffer(NamedTuple):
+    """What `NativeDevice.create_buffer` returns.
+
+    Attributes:
+        handle: The `VkBuffer`.
+        address: Its device address.
+        mapped: Its host address, or 0.
+        owned: It lives as long as this does.
+    """
+
+    handle: int
+    address: int
+    mapped: int
+    owned: Owned
 
 
 class NativeDevice:
@@ -115,6 +132,22 @@ class NativeDevice:
         with self._context:
             self._context.collect()
             return Owned(self._context, Cleanup(destroy, _lifetimes(self._context, holds)))
+
+    def create_buffer(
+        self, size: int, *, memory: Memory = Memory.DEVICE, alignment: int = 1
+    ) -> NativeBuffer:
+        """A plugin's own buffer: it has no id, takes no slot of the table, and is not cleared.
+
+        `alignment` is the least for its offset in memory.
+        """
+        with self._context:
+            context = self._context
+            context.collect()
+            size = context.buffers.checked_size(size)
+            buffer = context.buffers.make(size, memory.value, least_alignment=alignment)
+            query = vk.BufferDeviceAddressInfo(buffer.handle)
+            address = context.vk.vkGetBufferDeviceAddress(context.handle, query)
+            return NativeBuffer(buffer.handle, address, buffer.mapped, Owned(context, buffer))
 
     def adopt_image(self, handle: int, info: ImageInfo, owner: Owned) -> ImageId:
         """Give an id to an image that `owner` provides, such as a swapchain's.
@@ -255,6 +288,15 @@ class NativeCommands:
         """Keep an object, such as an `Owned`, alive for as long as these commands can run."""
         with self.recording():
             self._commands._contents.kept.append(value)
+
+    def on_submit(self, notify: Callable[[], object]) -> None:
+        """Have `notify` called, under the lock, each time that these commands are submitted.
+
+        Calls come in the order in which the device runs the commands. `notify` must not raise,
+        nor refer to the `Device`.
+        """
+        with self.recording():
+            self._commands._recording.on_submit.append(notify)
 
     def named_ids(self, start: int = 0) -> list[int]:
         """The ids that commands have named so far, in order, from the `start`th on."""

@@ -125,10 +125,10 @@ class CommandRecorder(TransferCommands):
         with self._context.lock:
             if not self._finished:
                 self._finished = True
-                writer = self._recording.writer and self._recording.writer()
-                if writer is not None and writer is not self:
-                    writer._block(_FINISHED)
+                self._recording.block(_FINISHED)
                 self._block(_FINISHED)
+                # The name of a `with` block outlives it, and must not hold a plugin's memory.
+                self._contents.kept.clear()
                 if not self._context.disowned:
                     self._recording.let_go()
 
@@ -234,7 +234,7 @@ def _stages(value: Any, what: str) -> int:
 
 
 class CommandList(Handle):
-    """Finished commands. One from `create_command_recorder` can be submitted any number of times."""
+    """Finished commands. One from `create_command_recorder` can be submitted many times."""
 
     def __init__(self, recorder: CommandRecorder) -> None:
         context = recorder._context

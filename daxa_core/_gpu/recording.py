@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import weakref
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .. import vk
@@ -30,6 +31,7 @@ class Recording(Lifetime):
         "_sets_left",
         "argument",
         "handle",
+        "on_submit",
         "submit_info",
         "writer",
         "zombies",
@@ -53,6 +55,7 @@ class Recording(Lifetime):
             vk.CommandBufferSubmitInfo, [vk.CommandBufferSubmitInfo(self.handle)]
         )
         self.zombies: list[Lifetime] = []
+        self.on_submit: list[Callable[[], object]] = []
         self.writer: weakref.ref[Commands] | None = None
         self._descriptor_pools: list[int] = []
         self._sets_left = 0
@@ -72,6 +75,11 @@ class Recording(Lifetime):
         context.owned[recording] = None
         return recording
 
+    def block(self, refusal: str) -> None:
+        """Stop the recorder, or the render pass, that takes its commands now."""
+        if self.writer and (writer := self.writer()):
+            writer._block(refusal)
+
     def end(self) -> None:
         context = self._context
         del context.open_recordings[self]
@@ -83,6 +91,7 @@ class Recording(Lifetime):
         context = self._context
         if self in context.owned:
             del context.owned[self]
+            self.on_submit.clear()
             context.open_recordings.pop(self, None)
             while self.zombies:
                 self.zombies.pop().release()

@@ -94,6 +94,8 @@ class Timeline:
                     if recording.zombies:
                         held += recording.zombies
                         recording.zombies = []
+                    for notify in recording.on_submit:
+                        notify()
         return number
 
     def poll(self) -> None:

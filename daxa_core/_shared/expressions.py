@@ -140,9 +140,7 @@ def _unary(cursor: Cursor, names: Names) -> Value:
         value, code = _unary(cursor, names)
         if symbol == "!":
             return Value(not value, "i4")
-        return convert(
-            {"-": operator.neg, "+": operator.pos, "~": operator.inv}[symbol](value), code
-        )
+        return convert(~value if symbol == "~" else -value if symbol == "-" else +value, code)
     if cursor.peek() == "(":
         inner = cursor.group()
         if (cast := _cast_type(inner, names)) and cursor:

@@ -80,9 +80,8 @@ def checked_numbers(base: Number, shape: tuple[int, ...], value: Any, what: str)
                 "pointer, or pass the id's index or int(id)."
             )
         if not isinstance(item, allowed):
-            raise UsageError(
-                f"{what} ({base.name}) takes {'numbers' if is_float else 'integers'}, not {checks.show(item)}."
-            )
+            wanted = "numbers" if is_float else "integers"
+            raise UsageError(f"{what} ({base.name}) takes {wanted}, not {checks.show(item)}.")
     if not is_float:
         limits = np.iinfo(base.code)
         for extreme in (array.min(), array.max()):
@@ -120,7 +119,7 @@ def checked_reference(kind: Reference, value: Any, what: str) -> tuple[int, int]
         if address or (
             live_type(number) is None and actual in (None, BufferId, *_plugin_kind(actual))
         ):
-            return address, value if typed else number
+            return address, value if isinstance(value, Id) else number
         raise InvalidIdError(
             f"{what} is a pointer, so it takes a BufferId or an address, not {value!r}."
         )

@@ -122,7 +122,8 @@ def unwrap(kind: Type) -> tuple[Number | Reference | StructLayout, tuple[int, ..
     """The element of nested arrays, and their lengths."""
     shape: tuple[int, ...] = ()
     while isinstance(kind, Array):
-        kind, shape = kind.element, (*shape, kind.length)
+        shape += (kind.length,)
+        kind = kind.element
     return kind, shape
 
 

@@ -398,7 +398,7 @@ def _statement(cursor: Cursor) -> Cursor:
     """The next declaration, less its `;`. A function or a namespace ends with its body."""
     while cursor.peek() in ("public", "private", "protected") and cursor.peek(1) == ":":
         cursor.position += 2
-    start, head = cursor.position, []
+    start, head = cursor.position, list[str]()
     while cursor and cursor.peek() != ";":
         text = cursor.peek()
         # A macro that the host lacks, such as a missing plugin's, must not swallow what follows.

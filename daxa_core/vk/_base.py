@@ -37,6 +37,7 @@ class Struct(ctypes.Structure):
     """A Vulkan struct. It fills in its `sType`, and keeps alive whatever it points to."""
 
     STYPE: ClassVar[int | None] = None
+    pNext: int | None
 
     def __init__(self, *values: Any, **members: Any) -> None:
         if self.STYPE is None:
