@@ -23,13 +23,14 @@ from .lifetime import Borrowed, Cleanup, Lifetime, Owned
 from .pipeline import Pipeline, Program
 from .render_pass import RenderPass
 from .set_layout import SetLayout
+from .sync import BinarySemaphore
 
 if TYPE_CHECKING:
     from .context import Context
-    from .sync import BinarySemaphore
 
 T = TypeVar("T")
 S = TypeVar("S", bound=vk.Struct)
+Held = Id | Owned | BinarySemaphore
 
 
 class NativeBuffer(NamedTuple):
@@ -122,7 +123,9 @@ class NativeDevice:
             handle: int = _record(self._context, id).handle
             return handle
 
-    def own(self, destroy: Callable[[], object], *, holds: Iterable[Id | Owned] = ()) -> Owned:
+    def own(
+        self, destroy: Callable[[], object], *, holds: Iterable[Id | Owned | BinarySemaphore] = ()
+    ) -> Owned:
         """Have `destroy` called, under the lock, when a native object can safely go.
 
         That is after the result is dropped or released and all work that was open or submitted
@@ -157,6 +160,14 @@ class NativeDevice:
         with self._context:
             return ImageId(self._context.images.adopt(handle, info, owner._lifetime).id)
 
+    def is_being_recorded(self, image: ImageId) -> bool:
+        """Whether a recorder that is still open names the image, or a view of it."""
+        with self._context:
+            record = self._context.images.image(image, "the image")
+            ids = {image, *(view.id for view in record.views)}
+            writers = (each.writer and each.writer() for each in self._context.open_recordings)
+            return any(writer and not ids.isdisjoint(writer._contents.ids) for writer in writers)
+
     def mark_signalled(self, semaphore: BinarySemaphore, signalled: bool) -> None:
         """Note that a native call has signalled a binary semaphore, or waited for it."""
         semaphore._signalled = signalled
@@ -178,9 +189,10 @@ def _record(context: Context, id: Any) -> Any:
     raise InvalidIdError(f"{checks.show(id)} is none of this device's ids: {kinds} or a plugin's.")
 
 
-def _lifetimes(context: Context, holds: Iterable[Id | Owned]) -> list[Lifetime]:
+def _lifetimes(context: Context, holds: Iterable[Id | Owned | BinarySemaphore]) -> list[Lifetime]:
+    owners = [getattr(each, "_owned", each) for each in holds]
     found = [
-        each._lifetime if isinstance(each, Owned) else _record(context, each) for each in holds
+        each._lifetime if isinstance(each, Owned) else _record(context, each) for each in owners
     ]
     # A default view lives and dies with its image.
     return [context.images.records.get(getattr(each, "id", 0), each) for each in found]
@@ -225,7 +237,7 @@ class IdTable:
         *,
         name: str = "",
         address: int = 0,
-        holds: Iterable[Id | Owned] = (),
+        holds: Iterable[Held] = (),
         descriptor: tuple[int, vk.Struct] | None = None,
     ) -> Any:
         """Issue an id for `value`. If this raises, `destroy` is not called.
@@ -297,6 +309,11 @@ class NativeCommands:
         """
         with self.recording():
             self._commands._recording.on_submit.append(notify)
+
+    def omit_closing_barrier(self) -> None:
+        """End with no barrier. The caller submits it with, and before, a list that has one."""
+        with self.recording():
+            self._commands._recording.closes = False
 
     def named_ids(self, start: int = 0) -> list[int]:
         """The ids that commands have named so far, in order, from the `start`th on."""

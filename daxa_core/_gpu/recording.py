@@ -30,6 +30,7 @@ class Recording(Lifetime):
         "_pool",
         "_sets_left",
         "argument",
+        "closes",
         "handle",
         "on_submit",
         "submit_info",
@@ -54,6 +55,7 @@ class Recording(Lifetime):
         self.submit_info = vk.array(
             vk.CommandBufferSubmitInfo, [vk.CommandBufferSubmitInfo(self.handle)]
         )
+        self.closes = True
         self.zombies: list[Lifetime] = []
         self.on_submit: list[Callable[[], object]] = []
         self.writer: weakref.ref[Commands] | None = None
@@ -71,6 +73,7 @@ class Recording(Lifetime):
             recording.destroy()
             raise
         recording.holds = 1
+        recording.closes = True
         context.open_recordings[recording] = None
         context.owned[recording] = None
         return recording
@@ -83,7 +86,8 @@ class Recording(Lifetime):
     def end(self) -> None:
         context = self._context
         del context.open_recordings[self]
-        context.vk.vkCmdPipelineBarrier2(self.handle, barriers.CLOSING)
+        if self.closes:
+            context.vk.vkCmdPipelineBarrier2(self.handle, barriers.CLOSING)
         context.vk.vkEndCommandBuffer(self.handle)
 
     def let_go(self) -> None:

@@ -58,6 +58,8 @@ class Parser:
 
     def known_type(self, name: str) -> Type | None:
         found = self._lookup(self.types, name)
+        if found is None:  # As after `using namespace daxa`.
+            found = self.types.get(f"daxa_{name}")
         if isinstance(found, Unreadable):
             raise Unreadable(f"it needs {name}, where {found}"[:400], found.token)
         return number_type(name) if found is None else found
@@ -134,6 +136,8 @@ class Parser:
         found = self.known_type(name.removesuffix("::AttachmentShaderBlob"))
         if found is None:
             raise Unreadable(f"the type '{name}' is unknown to the host", token)
+        if isinstance(found, StructLayout) and Attribute("daxa_reference", ()) in found.attributes:
+            return _POINTER
         return found
 
     def _dimensions(self, cursor: Cursor, kind: Type) -> Type:

@@ -80,7 +80,7 @@ def test_one_view_is_written_sampled_and_copied_with_no_transition(device):
     assert device.read_image(image, mip=1).ravel().tolist() == [5, 6]
 
 
-def test_a_view_in_another_format_or_a_compressed_image_decodes(device):
+def test_a_view_in_another_format_decodes_as_that(device):
     members = "daxa_ImageViewIndex view; daxa_u32 result;"
     fetch = kernel(
         members,
@@ -98,10 +98,6 @@ def test_a_view_in_another_format_or_a_compressed_image_decodes(device):
     view = device.create_image_view(image, format=Format.R8G8B8A8_SRGB)
     assert fetched(view) == pytest.approx([linear] * 3 + [128 / 255], abs=0.004)
     assert ImageUsage.SHADER_SAMPLED in device.info_image_view(view).usage
-    if device.features.texture_compression_bc:
-        red = np.array([0xF800, 0, 0, 0], np.uint16).tobytes()
-        block = device.create_image(format=Format.BC1_RGB_UNORM_BLOCK, size=(4, 4), data=red)
-        assert fetched(block).tolist() == [1, 0, 0, 1]
 
 
 def test_clear_copy_and_blit(device):

@@ -3,6 +3,7 @@
 //   __daxa_id(Class)      64 bits that take an id of that Python class
 //   __daxa_index(Class)   32 bits that take the index of such an id
 //   __daxa_pointer        64 bits that take a device address, or an id that has one
+// A member whose type was declared as `struct [[daxa_reference]]` is a pointer too.
 #ifndef DAXA_HOST_INL
 #define DAXA_HOST_INL
 
