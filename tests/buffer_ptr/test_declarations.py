@@ -2,14 +2,24 @@
 
 import pytest
 
+from support import hlsl
 from support.glsl import DAXA, MAIN, compile_glsl, operands, refusal
 
-LOAD, ALIGNED, MEMBER_DECORATE, NON_WRITABLE = 61, 2, 72, 24
+LOAD, STORE, POINTER_STEP, MEMBER_DECORATE = 61, 62, 67, 72
+ALIGNED, NON_WRITABLE = 2, 24
 
 
-@pytest.mark.parametrize(("kind", "marks"), [("BufferPtr", 1), ("RWBufferPtr", 0)])
-def test_the_driver_is_told_of_a_read_only_pointer(kind, marks):
-    shader = compile_glsl(f"{DAXA}void main() {{ daxa_{kind}(int) p; int x = deref(p); }}")
+@pytest.mark.parametrize(
+    ("kind", "use", "marks"),
+    [
+        ("BufferPtr", "int x = deref(p)", 1),
+        ("RWBufferPtr", "int x = deref(p)", 0),
+        ("BufferPtr", "deref_i(p, 1) = 1", 0),
+        ("BufferPtr", "atomicOr(deref(p), 1)", 0),
+    ],
+)
+def test_the_driver_is_told_of_a_pointer_that_is_only_read(kind, use, marks):
+    shader = compile_glsl(f"{DAXA}void main() {{ daxa_{kind}(int) p; {use}; }}")
     assert [each[2] for each in operands(shader, MEMBER_DECORATE)].count(NON_WRITABLE) == marks
 
 
@@ -30,7 +40,7 @@ def test_declaring_a_pointer_twice_is_no_mistake():
     [
         ("vec4 a;", "DAXA_DECL_BUFFER_PTR(S)", 4),
         ("vec4 a;", "DAXA_DECL_BUFFER_PTR_ALIGN(S, 16)", 16),
-        ("vec4 a;", "const uint N = 2; DAXA_DECL_BUFFER_PTR_ALIGN(S, (N * 32))", 16),
+        ("vec4 a;", "const uint N = 2; DAXA_DECL_BUFFER_PTR_ALIGN(S, (N * 32))", 4),
         ("vec3 a;", "DAXA_DECL_BUFFER_PTR_ALIGN(S, 16)", 4),
         ("daxa_u64 a;", "DAXA_DECL_BUFFER_PTR(S)", 8),
         ("daxa_u16vec3 a;", "DAXA_DECL_BUFFER_PTR(S)", 2),
@@ -42,3 +52,50 @@ def test_loads_claim_an_alignment_that_is_true_and_enough(members, declaration, 
     main = "void main() { daxa_BufferPtr(S) p; S s = deref_i(p, 1); }"
     shader = compile_glsl(f"{DAXA}struct S {{ {members} }};\n{declaration}\n{main}")
     assert [load[3:] for load in operands(shader, LOAD) if load[3:]] == [[ALIGNED, alignment]]
+
+
+@pytest.mark.parametrize(
+    ("members", "wanted", "use", "loads", "stores"),
+    [
+        ("bool a; vec3 b; vec4 c;", 4, "S s; deref(p) = s", [], [4, 4, 4]),
+        ("bool a; vec3 b; vec4 c;", 16, "S s; deref(p) = s", [], [16, 4, 16]),
+        ("vec2 a[4];", 16, "int i; deref(p).a[i] = deref(p).a[2]", [16], [8]),
+        ("daxa_BufferPtr(daxa_u8) a;", 4, "uint x = deref(deref(p).a)", [8, 1], []),
+        ("Wide a;", 4, "vec4 x = deref(p).a.v", [8, 64], []),
+        ("Plain a;", 4, "deref(p).a.v = deref(p).a.u", [8, 16, 8], [4]),
+    ],
+)
+def test_so_does_each_access_to_a_part(members, wanted, use, loads, stores):
+    shader = compile_glsl(f"""{DAXA}
+        DAXA_DECL_BUFFER_REFERENCE_ALIGN(64) Wide {{ vec4 v; }};
+        layout(buffer_reference) buffer Plain {{ float u, v; }};
+        struct S {{ {members} }};
+        DAXA_DECL_BUFFER_PTR_ALIGN(S, {wanted})
+        void main() {{ daxa_RWBufferPtr(S) p; {use}; }}""")
+    assert sorted(each[4] for each in operands(shader, LOAD) if each[3:]) == sorted(loads)
+    assert [each[3] for each in operands(shader, STORE) if each[2:]] == stores
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "struct Push { daxa_BufferPtr(Item) items; };",
+        "struct List { daxa_RWBufferPtr(Item) first; }; DAXA_DECL_BUFFER_PTR(Item)",
+        "void f() { daxa_BufferPtr(Item)(0ul); }",
+    ],
+)
+def test_a_pointer_that_is_not_declared_gets_the_remedy(line):
+    first = refusal(f"{DAXA}struct Item {{ int a; }};\n{line}\n{MAIN}").diagnostics[0]
+    assert (first.line, "Put DAXA_DECL_BUFFER_PTR(Item)" in first.message) == (3, True)
+
+
+@pytest.mark.once
+def test_advance_is_free_as_a_name_in_hlsl():
+    text = "struct Body { int x; [mutating] void advance(int a, int b, int c) { x += a; } };\n"
+    body = "Body b = {0}; b.advance(1, 2, 3); *advance(push.p, i) = b.x + next(push.p);"
+    module = f"{DAXA}int next(int* p) {{ return *advance(p, 1); }}"
+    shader = hlsl.compile_hlsl(
+        "import lib;\n" + hlsl.pushed("int* p;") + text + hlsl.main(body),
+        virtual_files={"lib.slang": module},
+    )
+    assert len(operands(shader, POINTER_STEP)) == 2

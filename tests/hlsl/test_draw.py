@@ -6,7 +6,7 @@ import daxa_core as daxa
 from support.hlsl import hlsl
 
 SHADER = """
-struct Vertex { float4 position : SV_Position; uint vertex : INDEX; uint instance : SV_InstanceID; };
+struct Vertex { float4 at : SV_Position; uint vertex : INDEX; uint instance : SV_InstanceID; };
 
 [shader("vertex")]
 Vertex place(uint vertex : SV_VertexID, uint instance : sv_instanceid)

@@ -43,11 +43,6 @@ def test_an_include_cycle():
     assert "#pragma once" in str(refused('#include "a.h"\n' + main(), virtual_files=files))
 
 
-def test_a_read_only_pointer_is_not_written():
-    error = refused(pushed("daxa_BufferPtr(float) values;") + main("deref(push.values) = 1;"))
-    assert place(error) == [("<source>", 4)]
-
-
 def test_an_atomic_needs_a_format():
     text = pushed("daxa::RWTexture2DIndex<uint> image;")
     error = refused(text + main("InterlockedAdd(push.image.get()[thread.xy], 1);"))

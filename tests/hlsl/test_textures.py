@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
+from support.glsl import KINDS, filled
 from support.hlsl import main, pushed, run
 
 COUNT = 4
-View = daxa.ImageViewType
 needs_ids = pytest.mark.daxa_features("shader_int64")
 PUSH = pushed("daxa::BufferId views; daxa::BufferId samplers; daxa::BufferId result;")
 FETCH_IDS = """
@@ -16,21 +16,11 @@ FETCH_IDS = """
     daxa::ImageViewIndex index = {view.index()};
 """
 
-# For each kind: the options of its image, its view's type, and a place within it.
-KINDS = {
-    "1D": ({"size": (2,)}, View.REGULAR_1D, "1"),
-    "1DArray": ({"size": (2,), "array_layers": 2}, View.REGULAR_1D_ARRAY, "int2(1)"),
-    "2D": ({"size": (2, 2)}, View.REGULAR_2D, "int2(1)"),
-    "2DArray": ({"size": (2, 2), "array_layers": 2}, View.REGULAR_2D_ARRAY, "int3(1)"),
-    "3D": ({"size": (2, 2, 2)}, View.REGULAR_3D, "int3(1)"),
-    "Cube": ({"size": (2, 2), "array_layers": 6}, View.CUBE, "float3(1, 0, 0)"),
-    "CubeArray": ({"size": (2, 2), "array_layers": 12}, View.CUBE_ARRAY, "float4(1, 0, 0, 1)"),
-    "2DMS": ({"size": (2, 2), "samples": 4}, View.REGULAR_2D, "int2(1)"),
-    "2DMSArray": (
-        {"size": (2, 2), "samples": 4, "array_layers": 2},
-        View.REGULAR_2D_ARRAY,
-        "int3(1)",
-    ),
+# A place within each kind of image.
+PLACES = {
+    **{"1D": "1", "1DArray": "int2(1)", "2D": "int2(1)", "2DArray": "int3(1)", "3D": "int3(1)"},
+    **{"Cube": "float3(1, 0, 0)", "CubeArray": "float4(1, 0, 0, 1)"},
+    **{"2DMS": "int2(1)", "2DMSArray": "int3(1)"},
 }
 
 
@@ -43,15 +33,6 @@ def ways_to_reach(texture, texel):
             ways.append(f"{texture}<{texel}>::{getter}({name})")
             ways.append(f"daxa::{texture}{kind}<{texel}>({name}).{getter}()")
     return ways
-
-
-def filled(device, kind, format, values):
-    options, view_type, _ = KINDS[kind]
-    images = [device.create_image(format=format, **options) for _ in values]
-    with device.record() as cmd:
-        for image, value in zip(images, values, strict=True):
-            cmd.clear_image(image, value=value)
-    return images, [device.create_image_view(image, type=view_type) for image in images]
 
 
 def results(device, body, views, dtype, shape, samplers=None):
@@ -74,7 +55,7 @@ def store(texel, expressions):
 def test_sampled_textures(device, kind):
     colors = np.arange(COUNT * 4, dtype=np.float32).reshape(COUNT, 4)
     _, views = filled(device, kind, daxa.Format.R16G16B16A16_SFLOAT, colors.tolist())
-    place = KINDS[kind][2]
+    place = PLACES[kind]
     read = f".Load({place}, 3)" if "MS" in kind else f".SampleLevel(sampler, {place}, 0)"
     reads = [way + read for way in ways_to_reach(f"Texture{kind}", "float4")]
     found = results(device, store("float4", reads), views, np.float32, (len(reads), COUNT, 4))
@@ -86,7 +67,7 @@ def test_sampled_textures(device, kind):
 def test_storage_textures(device, kind):
     starts = np.array([100, 200, 300, 400])
     images, views = filled(device, kind, daxa.Format.R32_UINT, starts.tolist())
-    place, ways = KINDS[kind][2], ways_to_reach(f"RWTexture{kind}", "uint")
+    place, ways = PLACES[kind], ways_to_reach(f"RWTexture{kind}", "uint")
     body = store("uint", [f"{way}[{place}]" for way in ways])
     for way in ways:
         add = "InterlockedAdd({}[{}], 1);" if "formatted" in way else "{}[{}] += 1;"

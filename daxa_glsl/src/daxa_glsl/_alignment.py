@@ -13,8 +13,9 @@ The first compile takes A and shows the layouts. A second runs only if some A do
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 
+from ._layouts import Layouts
 from ._spirv import Module, Op
 
 _BLOCK = re.compile(
@@ -22,8 +23,6 @@ _BLOCK = re.compile(
     r"\s*\)[\w\s]*?\bbuffer\s+(?P<name>\w+)\s*(?:\{[^{}]*\}\s*;)?"
 )
 _WORD = re.compile(r"\w+")
-_ARRAY_STRIDE, _OFFSET = 6, 35
-_POINTER_SIZE = 8
 
 
 class ReferenceBlocks:
@@ -44,7 +43,7 @@ class ReferenceBlocks:
     def fit(self, module: Module) -> bool:
         """Learn the layouts from the compiled code, and say whether that changes the code."""
         blocks = {block["name"]: block["kind"] for block in _BLOCK.finditer(self._code)}
-        before, layouts = self.code(), _Layouts(module)
+        before, layouts = self.code(), Layouts(module)
         for each in module.declarations:
             if each.op == Op.NAME and each.text(1) in blocks and each.args[0] in layouts.known:
                 size, least = layouts.known[each.args[0]]
@@ -79,29 +78,3 @@ def _without_needless(code: str) -> str:
         return block[0]
 
     return _BLOCK.sub(sift, code)
-
-
-class _Layouts:
-    """`known` has each type's size and alignment, in the scalar layout."""
-
-    def __init__(self, module: Module) -> None:
-        numbers = module.find(Op.CONSTANT) + module.find(Op.SPEC_CONSTANT)
-        lengths = {args[1]: args[2] for args in numbers}
-        strides = {a[0]: a[2] for a in module.find(Op.DECORATE) if a[1] == _ARRAY_STRIDE}
-        last_offsets: defaultdict[int, int] = defaultdict(int)
-        for struct, _, decoration, *values in module.find(Op.MEMBER_DECORATE):
-            if decoration == _OFFSET:
-                last_offsets[struct] = max(last_offsets[struct], values[0])
-        pointer = _POINTER_SIZE, _POINTER_SIZE
-        known = self.known = {args[0]: pointer for args in module.find(Op.POINTER)}
-        for kind, (op, args) in module.types().items():
-            if op in (Op.INT, Op.FLOAT):
-                known[kind] = args[1] // 8, args[1] // 8
-            elif op == Op.STRUCT and args[1:] and all(member in known for member in args[1:]):
-                widest = max(known[member][1] for member in args[1:])
-                known[kind] = last_offsets[kind] + known[args[-1]][0], widest
-            elif op in (Op.VECTOR, Op.MATRIX, Op.ARRAY, Op.RUNTIME_ARRAY) and args[1] in known:
-                size, alignment = known[args[1]]
-                count = 1 if op == Op.RUNTIME_ARRAY else args[2]
-                count = lengths.get(count, 1) if op == Op.ARRAY else count
-                known[kind] = (count - 1) * strides.get(kind, size) + size, alignment

@@ -6,6 +6,7 @@ import re
 
 from daxa_core import CompileRequest, Diagnostic
 
+from ._accesses import mend_accesses
 from ._alignment import ReferenceBlocks
 from ._glslang import Glslang, Rejected
 from ._limits import Excess, check_expressions
@@ -17,7 +18,7 @@ from ._unit import Unit
 
 
 def compile_glsl(request: CompileRequest) -> bytes:
-    glslang, unit = _open_glslang(), Unit(request)
+    glslang, unit, code = _open_glslang(), Unit(request), ""
     try:
         unit.check_limits()
         code = glslang.preprocess(unit.main, unit.files, request.stage)
@@ -27,10 +28,11 @@ def compile_glsl(request: CompileRequest) -> bytes:
         if blocks.fit(module):
             module = Module(glslang.compile(blocks.code(), request.stage))
     except Rejected as rejected:
-        raise unit.error(rejected.args[0]) from None
+        raise unit.error(rejected.args[0], _advice_on_pointers(code)) from None
     except Excess as excess:
         raise request.error([unit.diagnostic(excess.alias, excess.line, excess.message)]) from None
     prune(module)
+    mend_accesses(module, blocks.code())
     spread_non_uniform(module)
     return bytes(module)
 
@@ -56,3 +58,16 @@ def _select_entry_point(code: str, request: CompileRequest) -> str:
         raise request.error([Diagnostic(request.source.name, 0, message)])
     code = re.sub(r"\bmain(?=\s*\()", "daxa_replaced_main", code)
     return f"{code}\nvoid main() {{ {name}(); }}\n"
+
+
+def _advice_on_pointers(code: str) -> dict[str, str]:
+    """By pointee: glslang calls a pointer type that is not declared yet a mere syntax error."""
+    first: dict[str, str] = {}
+    for declared, pointee in re.findall(r"(\bbuffer\s+)?\bdaxa_(?:RW)?BufferPtr_(\w+)", code):
+        first.setdefault(pointee, declared)
+    return {
+        pointee: f"Put DAXA_DECL_BUFFER_PTR({pointee}) after that type, or "
+        f"DAXA_FWD_DECL_BUFFER_PTR({pointee}) before this line."
+        for pointee, declared in first.items()
+        if not declared
+    }

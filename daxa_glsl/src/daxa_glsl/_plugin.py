@@ -6,12 +6,9 @@ from pathlib import Path
 
 from daxa_core import CompileRequest, Frontend, Header, hookimpl
 
-from ._locate import find_glslang
-
 DAXA_PLUGIN_API = 1
 
-_PACKAGE = Path(__file__).parent
-_INCLUDE = _PACKAGE / "include"
+_INCLUDE = Path(__file__).parent / "include"
 
 
 class Glsl(Frontend):
@@ -20,13 +17,12 @@ class Glsl(Frontend):
         *(".glsl", ".comp", ".vert", ".frag", ".tesc", ".tese", ".task", ".mesh"),
         *(".rgen", ".rahit", ".rchit", ".rmiss", ".rint", ".rcall"),
     )
+    sample = "#include <daxa/daxa.inl>\nvoid main() {}"
 
     def version(self) -> str:
-        compiler = find_glslang()
-        # Our own code rewrites the compiler's input and output, so it counts too.
-        stamps = (file.stat() for file in (compiler, *sorted(_PACKAGE.glob("*.py"))))
-        stamp = hash(tuple((each.st_size, each.st_mtime_ns) for each in stamps))
-        return f"{compiler} ({stamp & (1 << 64) - 1:016x})"
+        from ._locate import version
+
+        return version()
 
     def compile(self, request: CompileRequest) -> bytes:
         from ._compile import compile_glsl

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ._capabilities import drop_unused_capabilities
-from ._spirv import TYPES, Instruction, Module, Op, Storage
+from ._spirv import ALIGNED, MEMORY_OPERANDS, TYPES, Instruction, Module, Op, Storage
 
 _REMOVABLE_STORAGE = (
     *(Storage.UNIFORM_CONSTANT, Storage.UNIFORM, Storage.STORAGE_BUFFER),
@@ -31,8 +31,6 @@ _LITERALS = {
     247: slice(1, None),  # SelectionMerge
     251: slice(2, None),  # Switch, whose other ids are labels
 }
-_MEMORY_OPERANDS = {Op.LOAD: 3, 62: 2}
-_ALIGNED = 2
 
 
 def prune(module: Module) -> None:
@@ -71,8 +69,8 @@ def prune(module: Module) -> None:
 
 def _ids(instruction: Instruction) -> list[int]:
     op, args = instruction
-    if op in _MEMORY_OPERANDS and len(args) > (mask := _MEMORY_OPERANDS[op]):
-        return args[:mask] + args[mask + (2 if args[mask] & _ALIGNED else 1) :]
+    if op in MEMORY_OPERANDS and len(args) > (mask := MEMORY_OPERANDS[op]):
+        return args[:mask] + args[mask + (2 if args[mask] & ALIGNED else 1) :]
     if (literals := _LITERALS.get(op)) is None:
         return args
     return args[: literals.start] + (args[literals.stop :] if literals.stop else [])

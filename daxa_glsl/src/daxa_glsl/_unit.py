@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 
 from daxa_core import CompileRequest, Diagnostic, ShaderCompileError, Source
 
@@ -91,12 +92,18 @@ class Unit:
             return Diagnostic(source.name, 0, message)
         return Diagnostic(alias, line, message)
 
-    def error(self, log: str) -> ShaderCompileError:
-        """The error for glslang's log, at the user's own files."""
+    def error(self, log: str, advice: Mapping[str, str]) -> ShaderCompileError:
+        """The error for glslang's log, at the user's own files, with advice by a word in a line."""
         found = [(alias, int(n or 0), self._reword(text)) for alias, n, text in _ERROR.findall(log)]
         causes = [each for each in found if not _SUMMARY.search(each[2])] or found[:1]
         # After an error at a line, glslang's program goes on to complain of the empty result.
         causes = [each for each in causes if each[1]] or causes or [("", 0, log.strip())]
+        alias, line, message = causes[0]
+        saved = self.diagnostic(alias, line, "")
+        source = self._request.named(saved.file)
+        words = re.findall(r"\w+", _line_of(source.code, saved.line) if source else "")
+        for word in filter(advice.__contains__, words):
+            causes[0] = alias, line, f"{message}. {advice[word]}"
         return self._request.error(self.diagnostic(*each) for each in dict.fromkeys(causes))
 
     def _as_saved(self, name: str) -> Source:

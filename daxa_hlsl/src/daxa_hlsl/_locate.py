@@ -48,7 +48,7 @@ def version() -> str:
     files = [library()] if slangc is None else [slangc, *_libraries_of(slangc)]
     stamps = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in files]
     build = hashlib.sha256(_own_code() + ascii(stamps).encode()).hexdigest()[:12]
-    return f"{slangc or library().name} (build {build})"
+    return f"Slang at {files[0]}, build {build}"
 
 
 def _libraries_of(slangc: Path) -> list[Path]:

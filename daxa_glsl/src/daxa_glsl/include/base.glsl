@@ -3,6 +3,7 @@
 #define DAXA_BASE_GLSL
 
 #define DAXA_LANGUAGE DAXA_LANGUAGE_GLSL
+#define DAXA_SHADERLANG DAXA_SHADERLANG_GLSL
 
 // An extension asks nothing of the device until the shader uses it.
 #extension GL_EXT_buffer_reference : require

@@ -4,6 +4,7 @@
 #define DAXA_HLSL_BASE_HLSL
 
 #define DAXA_LANGUAGE DAXA_LANGUAGE_SLANG
+#define DAXA_SHADERLANG DAXA_SHADERLANG_SLANG
 
 __exported import "daxa/hlsl/module.slang";
 

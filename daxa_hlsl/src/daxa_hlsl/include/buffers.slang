@@ -11,6 +11,7 @@ DAXA_TABLE(DAXA_STORAGE_BUFFER_BINDING) globallycoherent __DynamicResource daxa_
 extension ByteAddressBuffer
 {
     DAXA_BUFFER_GETTER(get, daxa_table_buffers)
+    DAXA_BUFFER_GETTER(get_coherent, daxa_table_buffers)
 }
 
 extension RWByteAddressBuffer
@@ -33,15 +34,4 @@ extension<T> RWStructuredBuffer<T>
 extension RaytracingAccelerationStructure
 {
     [ForceInline] static This get(uint64_t address) { return RaytracingAccelerationStructure(address); }
-}
-
-// Shaders written for Daxa pass a read-only pointer wherever a function takes a plain T*.
-extension<T> Ptr<T>
-{
-    __implicit_conversion(100) [ForceInline] __init(Ptr<T, Access.Read> pointer) { return Ptr<T>(uint64_t(pointer)); }
-}
-
-extension<T> Ptr<T, Access.Read>
-{
-    __implicit_conversion(50) [ForceInline] __init(Ptr<T> pointer) { return This(uint64_t(pointer)); }
 }

@@ -6,6 +6,7 @@ from daxa_core import Header, hookimpl
 
 DAXA_PLUGIN_API = 1
 
+_INCLUDE = Path(__file__).parent / "include"
 _FILES = {"glsl": "buffer_ptr.glsl", "hlsl": "buffer_ptr.hlsl", "host": "buffer_ptr.inl"}
 
 
@@ -14,5 +15,7 @@ def daxa_headers(language: str) -> list[Header]:
     if (name := _FILES.get(language)) is None:
         return []
     # Before the default order, so that other plugins' headers can declare pointers.
-    path = Path(__file__).parent / "include" / name
-    return [Header(f"daxa/{name}", path, automatic=True, order=10)]
+    headers = [Header(f"daxa/{name}", _INCLUDE / name, automatic=True, order=10)]
+    if language == "hlsl":
+        headers.append(Header("daxa/buffer_ptr.slang", _INCLUDE / "buffer_ptr.slang"))
+    return headers

@@ -54,6 +54,7 @@ class _Entry:
         self.dependencies: set[Dependency] = set()  # Of the last build, good or not.
         self.paths: set[str] = set()
         self.pending: set[str] = set()  # Changes that the watcher will not report.
+        self.doubtful: set[str] = set()  # Files that may have changed during the last build.
 
 
 class PipelineManager:
@@ -170,7 +171,9 @@ class PipelineManager:
             reloads = [
                 self._reload(entry, accept_layouts)
                 for entry in self._entries
-                if entry.pending or (accept_layouts and isinstance(entry.error, LayoutChangeError))
+                if entry.pending
+                or entry.doubtful
+                or (accept_layouts and isinstance(entry.error, LayoutChangeError))
             ]
             return [reload for reload in reloads if reload is not None]
 
@@ -191,7 +194,8 @@ class PipelineManager:
         return pipeline
 
     def _reload(self, entry: _Entry, accept_layouts: bool) -> Reload | None:
-        files, had_error = tuple(sorted(entry.pending)), entry.error is not None
+        files, before = tuple(sorted(entry.pending | entry.doubtful)), entry.error
+        only_doubt = entry.doubtful and not entry.pending
         dependencies: set[Dependency] = set()
         try:
             rebuilt = self._build(entry.recipe)
@@ -203,10 +207,12 @@ class PipelineManager:
             # A failed build stops early, so the files that it did not reach still count.
             dependencies.update(error.dependencies)
             self._watch(entry, dependencies, keep=entry.paths)
+            if only_doubt and str(error) == str(before):
+                return None
             return Reload(entry.pipeline, files, entry.error)
         entry.error = None
         self._watch(entry, dependencies, keep=set())
-        return Reload(entry.pipeline, files, None) if replaced or had_error else None
+        return Reload(entry.pipeline, files, None) if replaced or before else None
 
     def _replace(self, entry: _Entry, rebuilt: Pipeline, accept_layouts: bool) -> bool:
         if [s.spirv for s in rebuilt.shaders] == [s.spirv for s in entry.pipeline.shaders]:
@@ -228,7 +234,8 @@ class PipelineManager:
         self._update_watcher()
         # A save during the build is older than the watcher's first look. Only what is new is
         # checked, since a file that cannot be read is never current.
-        entry.pending = {
+        entry.pending = set()
+        entry.doubtful = {
             each.path for each in dependencies - entry.dependencies if not each.is_current()
         }
         entry.dependencies = dependencies

@@ -14,6 +14,7 @@ class Shadertoy(Frontend):
     extensions = (".toy",)
     headers = "glsl"
     builds_on = ("glsl",)
+    sample = "void mainImage(out vec4 color, in vec2 place) { color = vec4(iTime); }"
 
     def version(self) -> str:
         # The core watches the headers and the GLSL frontend. This file is ours to watch.

@@ -2,18 +2,20 @@
 #ifndef DAXA_BUFFER_PTR_HLSL
 #define DAXA_BUFFER_PTR_HLSL
 
+__exported import "daxa/buffer_ptr.slang";
+
 #define DAXA_DECL_BUFFER_PTR(T)
 #define DAXA_DECL_BUFFER_PTR_ALIGN(T, ALIGNMENT)
 #define DAXA_FWD_DECL_BUFFER_PTR(T)
 #define DAXA_DECL_BUFFER_REFERENCE struct
 #define DAXA_DECL_BUFFER_REFERENCE_ALIGN(ALIGNMENT) struct
 
-#define daxa_BufferPtr(T) Ptr<T, Access.Read>
+// Both are plain pointers, since shaders written for Daxa write through either.
+#define daxa_BufferPtr(T) Ptr<T>
 #define daxa_RWBufferPtr(T) Ptr<T>
 
 #define deref(POINTER) (*(POINTER))
 #define deref_i(POINTER, INDEX) ((POINTER)[INDEX])
-#define advance(POINTER, COUNT) ((POINTER) + (COUNT))
 #define as_address(POINTER) ((uint64_t)(POINTER))
 #define daxa_id_to_address(ID) ((ID).device_address())
 

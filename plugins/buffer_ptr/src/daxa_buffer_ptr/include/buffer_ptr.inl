@@ -9,8 +9,8 @@
 #define DAXA_DECL_BUFFER_PTR_ALIGN(TYPE, ALIGNMENT)
 #define DAXA_FWD_DECL_BUFFER_PTR(TYPE)
 
-// The block that a reference points to is a struct here.
-#define DAXA_DECL_BUFFER_REFERENCE struct
-#define DAXA_DECL_BUFFER_REFERENCE_ALIGN(ALIGNMENT) struct
+// The block that a reference points to is a struct here, and a field of its type a pointer.
+#define DAXA_DECL_BUFFER_REFERENCE struct [[daxa_reference]]
+#define DAXA_DECL_BUFFER_REFERENCE_ALIGN(ALIGNMENT) DAXA_DECL_BUFFER_REFERENCE
 
 #endif
