@@ -123,9 +123,7 @@ class NativeDevice:
             handle: int = _record(self._context, id).handle
             return handle
 
-    def own(
-        self, destroy: Callable[[], object], *, holds: Iterable[Id | Owned | BinarySemaphore] = ()
-    ) -> Owned:
+    def own(self, destroy: Callable[[], object], *, holds: Iterable[Held] = ()) -> Owned:
         """Have `destroy` called, under the lock, when a native object can safely go.
 
         That is after the result is dropped or released and all work that was open or submitted
@@ -189,7 +187,7 @@ def _record(context: Context, id: Any) -> Any:
     raise InvalidIdError(f"{checks.show(id)} is none of this device's ids: {kinds} or a plugin's.")
 
 
-def _lifetimes(context: Context, holds: Iterable[Id | Owned | BinarySemaphore]) -> list[Lifetime]:
+def _lifetimes(context: Context, holds: Iterable[Held]) -> list[Lifetime]:
     owners = [getattr(each, "_owned", each) for each in holds]
     found = [
         each._lifetime if isinstance(each, Owned) else _record(context, each) for each in owners

@@ -1,0 +1,90 @@
+"""From each window system's handles to a `VkSurfaceKHR`."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import os
+from typing import Any
+
+from daxa_core import DaxaError, vk
+from daxa_core.native import NativeDevice
+
+from . import _vulkan as wsi
+
+PLATFORMS = ("x11", "wayland", "win32", "metal", "headless")
+
+
+class NoDisplayError(DaxaError):
+    """There is no display to open a window on. Rendering offscreen needs none."""
+
+
+def no_display(cause: str) -> NoDisplayError:
+    return NoDisplayError(
+        f"there is no display to show a window on ({cause.rstrip('.')}). Render offscreen: draw "
+        "to an image from device.create_image, and fetch it with device.read_image. For a "
+        "window, run in a desktop session, or under xvfb-run."
+    )
+
+
+def create_surface(native: NativeDevice, platform: str, window: int, display: int) -> int:
+    info: vk.Struct
+    if platform == "x11":
+        connection = _x11_connection(os.environ.get("DISPLAY", ""))
+        info = wsi.XcbSurfaceCreateInfoKHR(0, connection, window)
+    elif platform == "wayland":
+        info = wsi.WaylandSurfaceCreateInfoKHR(0, display, window)
+    elif platform == "win32":
+        info = wsi.Win32SurfaceCreateInfoKHR(0, _program_module(), window)
+    elif platform == "metal":
+        info = wsi.MetalSurfaceCreateInfoEXT(0, window)
+    else:
+        info = wsi.HeadlessSurfaceCreateInfoEXT()
+    create = "vkCreate" + type(info).__name__.replace("CreateInfo", "")
+    surface = vk.handle()
+    getattr(native.instance_functions, create)(native.instance, info, None, surface)
+    return surface.value
+
+
+@functools.cache
+def _x11_connection(display: str) -> int:
+    """A connection of our own, since a window's id is all that some toolkits give out.
+
+    It stays open, because drivers remember what they learn of a connection by its address.
+    """
+    try:
+        xcb = ctypes.CDLL("libxcb.so.1")
+    except OSError as error:
+        raise no_display(str(error)) from None
+    xcb.xcb_connect.restype = vk.void_p
+    connection: int = xcb.xcb_connect(os.fsencode(display), None)
+    if xcb.xcb_connection_has_error(vk.void_p(connection)):
+        xcb.xcb_disconnect(vk.void_p(connection))
+        raise no_display(f"no X server answers at DISPLAY='{display}'")
+    return connection
+
+
+def _program_module() -> int:
+    get_module = vars(ctypes)["WinDLL"]("kernel32").GetModuleHandleW
+    get_module.restype = vk.void_p
+    return int(get_module(None))
+
+
+def add_metal_layer(cocoa_window: int) -> int:
+    """Back an `NSWindow`'s content with a new `CAMetalLayer`, and return that."""
+    objc = ctypes.CDLL("/usr/lib/libobjc.A.dylib")
+    ctypes.CDLL("/System/Library/Frameworks/QuartzCore.framework/QuartzCore")
+    objc.objc_getClass.restype = objc.sel_registerName.restype = vk.void_p
+
+    def send(receiver: int, selector: bytes, *arguments: Any, returns: Any = vk.void_p) -> Any:
+        prototype = ctypes.CFUNCTYPE(returns, vk.void_p, vk.void_p, *map(type, arguments))
+        function = prototype(("objc_msgSend", objc))
+        return function(receiver, objc.sel_registerName(selector), *arguments)
+
+    layer: int = send(objc.objc_getClass(b"CAMetalLayer"), b"layer")
+    scale = send(cocoa_window, b"backingScaleFactor", returns=ctypes.c_double)
+    send(layer, b"setContentsScale:", ctypes.c_double(scale))
+    view = send(cocoa_window, b"contentView")
+    send(view, b"setLayer:", vk.void_p(layer))
+    send(view, b"setWantsLayer:", ctypes.c_bool(True))
+    return layer
