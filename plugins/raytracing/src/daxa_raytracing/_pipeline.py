@@ -1,0 +1,172 @@
+"""Ray tracing pipelines."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from daxa_core import CompiledShader, Device, Pipeline, Shader, ShaderStage, UsageError, checks, vk
+from daxa_core.native import SetLayout
+
+from . import _vulkan as khr
+from ._binding_table import BindingTable
+from ._device import tables_of
+from ._shader_calls import check_calls
+
+ShaderLike: TypeAlias = Shader | CompiledShader | str | os.PathLike[str] | bytes
+Shaders: TypeAlias = ShaderLike | Sequence[ShaderLike]
+
+
+@dataclass(frozen=True, kw_only=True)
+class HitGroup:
+    """The shaders for rays that meet some geometry. Each may be left out.
+
+    Attributes:
+        closest_hit: Runs once, for the nearest hit.
+        any_hit: Runs for each hit on geometry that is not opaque, and may ignore it.
+        intersection: Finds hits inside boxes. A group for boxes has one, and one for
+            triangles has none.
+    """
+
+    closest_hit: ShaderLike | None = None
+    any_hit: ShaderLike | None = None
+    intersection: ShaderLike | None = None
+
+
+class _Groups:
+    """The shaders in the order of their stage infos, and the groups that refer to them."""
+
+    def __init__(self, raygen: Any, miss: Any, hit_groups: Any, callables: Any) -> None:
+        self.shaders: list[tuple[ShaderStage, ShaderLike]] = []
+        raygens = [self._general(ShaderStage.RAYGEN, each) for each in _listed(raygen)]
+        misses = [self._general(ShaderStage.MISS, each) for each in _listed(miss)]
+        hits = [self._hit(each) for each in _listed(hit_groups)]
+        called = [self._general(ShaderStage.CALLABLE, each) for each in _listed(callables)]
+        if not raygens:
+            raise UsageError("a ray tracing pipeline needs a raygen shader. Pass raygen=.")
+        self.infos = raygens + misses + hits + called
+        self.counts = len(raygens), len(misses), len(hits), len(called)
+
+    def _add(self, stage: ShaderStage, shader: ShaderLike) -> int:
+        if (stage, shader) not in self.shaders:
+            self.shaders.append((stage, shader))
+        return self.shaders.index((stage, shader))
+
+    def _general(self, stage: ShaderStage, shader: Any) -> vk.Struct:
+        return khr.RayTracingShaderGroupCreateInfoKHR(
+            khr.RAY_TRACING_SHADER_GROUP_TYPE_GENERAL_KHR,
+            self._add(stage, _checked(shader)),
+            *[khr.SHADER_UNUSED_KHR] * 3,
+        )
+
+    def _hit(self, group: Any) -> vk.Struct:
+        if not isinstance(group, HitGroup):
+            group = HitGroup(closest_hit=_checked(group))
+        members = (
+            (ShaderStage.CLOSEST_HIT, group.closest_hit),
+            (ShaderStage.ANY_HIT, group.any_hit),
+            (ShaderStage.INTERSECTION, group.intersection),
+        )
+        return khr.RayTracingShaderGroupCreateInfoKHR(
+            khr.RAY_TRACING_SHADER_GROUP_TYPE_TRIANGLES_HIT_GROUP_KHR
+            if group.intersection is None
+            else khr.RAY_TRACING_SHADER_GROUP_TYPE_PROCEDURAL_HIT_GROUP_KHR,
+            khr.SHADER_UNUSED_KHR,
+            *(
+                khr.SHADER_UNUSED_KHR if shader is None else self._add(stage, _checked(shader))
+                for stage, shader in members
+            ),
+        )
+
+
+def _listed(value: Any) -> Sequence[Any]:
+    many = isinstance(value, list | tuple) and not isinstance(value, CompiledShader)
+    return value if many else [value]  # type: ignore[no-any-return]
+
+
+def _checked(shader: Any) -> ShaderLike:
+    if not isinstance(shader, CompiledShader):
+        Shader.of(shader)
+    return shader  # type: ignore[no-any-return]
+
+
+class RayTracingPipeline(Pipeline):
+    """What `create_ray_tracing_pipeline` returns. It holds its shader binding table."""
+
+    bind_point = khr.PIPELINE_BIND_POINT_RAY_TRACING_KHR
+
+    def __init__(
+        self, device: Device, groups: _Groups, depth: int, layouts: Iterable[SetLayout], name: str
+    ) -> None:
+        super().__init__(device, groups.shaders, layouts=layouts, name=name)
+        native, (_, misses, _, callables) = device.native, groups.counts
+
+        def create(stages: Any, layout: int) -> int:
+            # Checked in here, so that an error lists the files for hot reload to watch.
+            for shader in self.shaders:
+                check_calls(shader, misses, callables, depth)
+            info = khr.RayTracingPipelineCreateInfoKHR(
+                stageCount=len(self.shaders),
+                pStages=stages,
+                groupCount=len(groups.infos),
+                pGroups=vk.array(khr.RayTracingShaderGroupCreateInfoKHR, groups.infos),
+                maxPipelineRayRecursionDepth=depth,
+                layout=layout,
+            )
+            made = vk.handle()
+            native.functions.vkCreateRayTracingPipelinesKHR(
+                native.handle, 0, 0, 1, info, None, made
+            )
+            return made.value
+
+        self.build(create)
+        handles = np.zeros((len(groups.infos), device.limits.shader_group_handle_size), np.uint8)
+        with native.locked():
+            native.functions.vkGetRayTracingShaderGroupHandlesKHR(
+                *(native.handle, self.native.handle, 0, len(handles)),
+                *(handles.nbytes, handles.ctypes.data),
+            )
+            self.native.extra = BindingTable(device, handles, *groups.counts)
+
+
+def create_ray_tracing_pipeline(
+    device: Device,
+    *,
+    raygen: Shaders,
+    miss: Shaders = (),
+    hit_groups: HitGroup | ShaderLike | Sequence[HitGroup | ShaderLike] = (),
+    callables: Shaders = (),
+    max_recursion_depth: int = 1,
+    layouts: Iterable[SetLayout] = (),
+    name: str = "",
+) -> RayTracingPipeline:
+    """Compile shaders for `trace_rays`, and build their binding table.
+
+    Each of the four kinds is one item or a list, and one file may serve several stages.
+
+    Args:
+        device: The device.
+        raygen: What `trace_rays` starts.
+        miss: For rays that hit nothing, by the ray's miss index.
+        hit_groups: A hit uses number `instance's hit_group + ray's offset + ray's stride *
+            geometry index`. A shader alone stands for `HitGroup(closest_hit=shader)`.
+        callables: Shaders that others call, by index.
+        max_recursion_depth: How deeply traces nest: 1 if only raygen shaders trace.
+        layouts: They take the descriptor sets from 0 up, and Daxa's own sets move above them.
+        name: For messages and debug tools.
+    """
+    purpose = "a ray tracing pipeline"
+    checks.instance(device, Device, "device").features.require("ray_tracing_pipeline", purpose)
+    tables_of(device, purpose)
+    depth = checks.integer(max_recursion_depth, "max_recursion_depth", 1)
+    if depth > (most := device.limits.max_ray_recursion_depth):
+        raise UsageError(
+            f"max_recursion_depth is {depth}, and this device allows {most}. Trace in a loop in "
+            "the raygen shader, which needs a depth of 1."
+        )
+    groups = _Groups(raygen, miss, hit_groups, callables)
+    return RayTracingPipeline(device, groups, depth, layouts, name)

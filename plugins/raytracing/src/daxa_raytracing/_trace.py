@@ -1,0 +1,72 @@
+"""The commands that run a ray tracing pipeline."""
+
+from __future__ import annotations
+
+import math
+
+from daxa_core import BufferId, CommandRecorder, UsageError, checks
+
+from . import _vulkan as khr
+from ._binding_table import BindingTable
+from ._device import device_of
+from ._pipeline import RayTracingPipeline
+
+_SIZES_BYTES = 12
+
+
+def trace_rays(
+    cmd: CommandRecorder, width: int, height: int = 1, depth: int = 1, *, raygen: int = 0
+) -> None:
+    """Run the pipeline's raygen shader width * height * depth times.
+
+    `raygen` picks one of several raygen shaders.
+    """
+    device = device_of(cmd, "trace_rays")
+    limits = device.limits
+    with cmd.native.recording() as commands:
+        regions = _prepare(cmd, "trace_rays", raygen)
+        sizes = [
+            checks.integer(size, what, 0, min(groups * side, 2**32 - 1))
+            for size, what, groups, side in zip(
+                (width, height, depth),
+                ("width", "height", "depth"),
+                limits.max_compute_work_group_count,
+                limits.max_compute_work_group_size,
+                strict=True,
+            )
+        ]
+        if (total := math.prod(sizes)) > limits.max_ray_dispatch_invocation_count:
+            raise UsageError(
+                f"trace_rays would start {total:,} invocations, and this device allows "
+                f"{limits.max_ray_dispatch_invocation_count:,}. Split the work."
+            )
+        device.native.functions.vkCmdTraceRaysKHR(commands, *regions, *sizes)
+
+
+def trace_rays_indirect(
+    cmd: CommandRecorder, buffer: BufferId, *, offset: int = 0, raygen: int = 0
+) -> None:
+    """Like `trace_rays`, with the width, height and depth as three `uint32` in a buffer."""
+    device = device_of(cmd, "trace_rays_indirect")
+    with cmd.native.recording() as commands:
+        regions = _prepare(cmd, "trace_rays_indirect", raygen)
+        info = device.info_buffer(buffer)
+        offset = checks.integer(offset, "offset", 0, 1 << 62, multiple=4)
+        if offset + _SIZES_BYTES > info.size:
+            raise UsageError(
+                f"three uint32 at offset {offset:,} do not fit buffer "
+                f"{info.name or BufferId(buffer).index!r}, which has {info.size:,} bytes. "
+                "Use a smaller offset or a larger buffer."
+            )
+        cmd.native.use([buffer])
+        address = device.get_buffer_device_address(buffer) + offset
+        device.native.functions.vkCmdTraceRaysIndirectKHR(commands, *regions, address)
+
+
+def _prepare(
+    cmd: CommandRecorder, command: str, raygen: int
+) -> list[khr.StridedDeviceAddressRegionKHR]:
+    cmd.device.features.require("ray_tracing_pipeline", command)
+    table: BindingTable = cmd.native.prepare(RayTracingPipeline, command).extra
+    index = checks.integer(raygen, "raygen, the index of a shader,", 0, len(table.raygens) - 1)
+    return [table.raygens[index], *table.others]
