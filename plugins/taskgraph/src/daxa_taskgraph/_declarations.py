@@ -1,0 +1,159 @@
+"""Tasks as they are declared: checked at once, and turned into attachments."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from daxa_core import DaxaError, Id, UsageError, checks
+
+from ._access import as_access
+from ._heads import FilledHead, Slot, TaskHead
+from ._masks import Effect, effect_of
+from ._resources import Attachable, GraphState, TaskImageView, TaskResource, resource_of
+
+if TYPE_CHECKING:
+    from ._task import Task
+
+
+class Attachment(NamedTuple):
+    """One use of a resource. `name` is the head's name for it, or else the resource's."""
+
+    name: str
+    target: Attachable
+    resource: TaskResource
+    slot: Slot
+    effect: Effect
+
+
+class TaskHandle:
+    """A task of a graph, which a later one can name in `after=`.
+
+    Attributes:
+        name: For messages and reports. A name that is taken gets a number.
+    """
+
+    __slots__ = (
+        "_after",
+        "_attachments",
+        "_callback",
+        "_head",
+        "_number",
+        "_state",
+        "_static",
+        "name",
+    )
+
+    def __init__(
+        self, state: GraphState, number: int, name: str, callback: Callable[[Task], object]
+    ) -> None:
+        self._state, self._number, self.name, self._callback = state, number, name, callback
+        self._static = False
+        self._head: TaskHead | None = None
+        self._attachments: tuple[Attachment, ...] = ()
+        self._after: tuple[int, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"TaskHandle({self.name!r})"
+
+    def _declare(self, uses: Any, head: Any, after: Any, static: Any) -> None:
+        try:
+            if not callable(self._callback):
+                raise UsageError(
+                    f"the callback must be a function of one argument, the task, not "
+                    f"{checks.show(self._callback)}."
+                )
+            self._static = checks.boolean(static, "static")
+            self._after = tuple(_earlier_tasks(self._state, after))
+            asked = _head_entries(head)
+            uses = checks.mapping(uses, "uses")
+        except DaxaError as error:
+            raise blame(error, self) from None
+        self._head = head and head.head
+        asked += [(_name_of(target), target, access) for target, access in uses.items()]
+        attachments = []
+        for name, target, how in asked:
+            try:
+                attachments.append(_attach(self._state, name, target, how))
+            except DaxaError as error:
+                raise blame(error, self, name) from None
+        self._attachments = tuple(attachments)
+
+
+def blame(error: DaxaError, task: TaskHandle, attachment: str = "") -> DaxaError:
+    """Put the task and the attachment in front of an error's message."""
+    place = f"task '{task.name}'" + (f", attachment '{attachment}'" if attachment else "")
+    if not str(error).startswith(f"task '{task.name}'"):
+        error.args = (f"{place}: {error}", *error.args[1:])
+    return error
+
+
+def _name_of(target: object) -> str:
+    return resource_of(target).name if isinstance(target, TaskResource | TaskImageView) else ""
+
+
+def _earlier_tasks(state: GraphState, after: Any) -> Iterator[int]:
+    for task in (after,) if isinstance(after, TaskHandle) else checks.items(after, "after"):
+        if checks.instance(task, TaskHandle, "each of after (from add_task)")._state is not state:
+            raise UsageError(
+                f"after names {task} of another graph. Graphs run in the order of their execute()."
+            )
+        yield task._number
+
+
+def _head_entries(filled: Any) -> list[tuple[str, Any, Any]]:
+    if filled is None:
+        return []
+    if not isinstance(filled, FilledHead):
+        raise UsageError(
+            "head must be a task head that was called with its resources, as in "
+            f"shared.Head(src=buffer), not {checks.show(filled)}."
+        )
+    head, given = filled
+    for name in given:
+        if name not in head._slots:
+            advice = checks.suggestion(name, head._slots) or f" It has: {', '.join(head._slots)}."
+            raise UsageError(f"the head {head.name} has no attachment '{name}'.{advice}")
+    for name in head._slots:
+        if name not in given:
+            raise UsageError(
+                f"attachment '{name}' of the head {head.name} is missing. Pass {name}= a resource "
+                "of the graph, or None to leave it out."
+            )
+    return [(n, given[n], slot) for n, slot in head._slots.items() if given[n] is not None]
+
+
+def checked_resource(state: GraphState, target: Any) -> TaskResource:
+    if not isinstance(target, TaskResource | TaskImageView):
+        adder = (
+            f"add_{target.kind.split()[0]}" if isinstance(target, Id) else "add_buffer or its kin"
+        )
+        raise UsageError(
+            f"{checks.show(target)} is no resource of a graph. Pass what {adder} returns."
+        )
+    resource = resource_of(target)
+    if resource._state is not state:
+        raise UsageError(
+            f"{resource} belongs to another graph. Add the outside resource to each graph that "
+            "uses it; a transient cannot be shared."
+        )
+    return resource
+
+
+def _attach(state: GraphState, name: str, target: Any, how: Any) -> Attachment:
+    resource = checked_resource(state, target)
+    slot = how if isinstance(how, Slot) else Slot(resource._kind, as_access(how, "its access"))
+    if slot.kind != resource._kind:
+        raise UsageError(f"the head declares it as {slot.kind}, and got {target}. Pass that kind.")
+    features = state.device.features
+    effect = effect_of(slot.access, slot.kind, "ray_tracing_pipeline" in features)
+    for feature in effect.features:
+        features.require(feature, str(slot.access))
+    if resource._recipe is not None and any(
+        s in ("HOST", "PRESENT") for s, _ in slot.access._parts
+    ):
+        raise UsageError(
+            f"{resource} is transient, so it exists only on the device and cannot be used as "
+            f"{slot.access}. Copy it to an outside resource."
+        )
+    return Attachment(name, target, resource, slot, effect)

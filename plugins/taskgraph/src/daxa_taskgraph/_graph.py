@@ -1,0 +1,272 @@
+"""`TaskGraph`: a thin front on declaring, compiling and executing."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Protocol, TypeAlias, TypeVar
+
+from daxa_core import (
+    BufferId,
+    Device,
+    Format,
+    Id,
+    ImageId,
+    ImageUsage,
+    Submission,
+    UsageError,
+    checks,
+)
+
+from . import _ready_made as ready_made
+from ._access import Access
+from ._declarations import TaskHandle, checked_resource
+from ._executor import Executor
+from ._heads import FilledHead
+from ._report import Report
+from ._resources import (
+    Attachable,
+    GraphState,
+    TaskBuffer,
+    TaskImage,
+    TaskResource,
+    buffer_recipe,
+    image_recipe,
+)
+from ._task import Task
+
+R = TypeVar("R", bound=TaskResource)
+After: TypeAlias = TaskHandle | Iterable[TaskHandle]
+_EXECUTING = "is executing, so a callback cannot change, compile or execute it. Do that beforehand."
+
+
+class Presenter(Protocol):
+    def present(self) -> object: ...
+
+
+class TaskGraph:
+    """Tasks that declare what they use, from which their order and all barriers follow.
+
+    The results are those of running the tasks in the order in which they were added. As a `with`
+    block, it closes on leaving; dropping it frees the same.
+
+    Args:
+        device: The device that it runs on.
+        name: For messages and reports.
+        timed: Whether executions measure each task, for `timings()`.
+    """
+
+    def __init__(self, device: Device, *, name: str = "", timed: bool = False) -> None:
+        self.device = checks.instance(device, Device, "device")
+        self.name = checks.text(name)
+        self._timed = checks.boolean(timed, "timed")
+        if self._timed:
+            device.features.require("timestamps", "a timed graph")
+        self._state = GraphState(device, name)
+        self._resources: list[TaskResource] = []
+        self._tasks: list[TaskHandle] = []
+        self._name_counts: dict[str, int] = {}
+        self._presenters: list[Presenter] = []
+        self._executor: Executor | None = None
+
+    def __repr__(self) -> str:
+        return f"TaskGraph({self.name!r})"
+
+    def __reduce__(self) -> str:
+        raise UsageError(f"{self} cannot be copied or pickled. Build one on each device.")
+
+    def __enter__(self) -> TaskGraph:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Let go of the transients and recordings; work in flight finishes. It can be repeated."""
+        with self._state.lock:
+            if self._state.refusal == _EXECUTING:
+                raise UsageError(f"{self._state.label} {_EXECUTING}")
+            self._state.refusal = "is closed. Build a new one."
+            self._executor, self._tasks, self._presenters = None, [], []
+
+    def _add(self, cls: type[R], kind: str, id: Any, name: str, recipe: Any = None) -> R:
+        state = self._state
+        with state:
+            resource = cls(state, kind, id, name, recipe)
+            self._resources.append(resource)
+            state.ids.append(id or 0)
+            state.needs_compiling = True
+            return resource
+
+    def add_buffer(self, buffer: BufferId | None = None, *, name: str = "") -> TaskBuffer:
+        """A handle for a buffer that lives outside the graph. Without one, `set` it later."""
+        return self._add(TaskBuffer, "buffer", buffer, name)
+
+    def add_image(self, image: ImageId | None = None, *, name: str = "") -> TaskImage:
+        """A handle for an image that lives outside the graph. Without one, `set` it later."""
+        return self._add(TaskImage, "image", image, name)
+
+    def add_tlas(self, tlas: Id | None = None, *, name: str = "") -> TaskResource:
+        """A handle for a top-level acceleration structure."""
+        return self._add(TaskResource, "tlas", tlas, name)
+
+    def add_blas(self, blas: Id | None = None, *, name: str = "") -> TaskResource:
+        """A handle for a bottom-level acceleration structure."""
+        return self._add(TaskResource, "blas", blas, name)
+
+    def create_buffer(self, size: int, *, name: str = "") -> TaskBuffer:
+        """A transient buffer: it holds data from its first task to its last, in one execution."""
+        return self._add(TaskBuffer, "buffer", None, name, buffer_recipe(self.device, size))
+
+    def create_image(
+        self,
+        *,
+        format: Format | str,
+        size: int | Sequence[int],
+        usage: ImageUsage | None = None,
+        mip_levels: int | str = 1,
+        array_layers: int | None = None,
+        samples: int = 1,
+        cube: bool = False,
+        dimensions: int | None = None,
+        mutable_format: bool = True,
+        name: str = "",
+    ) -> TaskImage:
+        """A transient image. The options are those of `Device.create_image`."""
+        options = {key: value for key, value in locals().items() if key not in ("self", "name")}
+        return self._add(TaskImage, "image", None, name, image_recipe(self.device, options))
+
+    def add_task(
+        self,
+        callback: Callable[[Task], object],
+        *,
+        uses: Mapping[Any, Access | str] | None = None,
+        head: FilledHead | None = None,
+        after: After = (),
+        static: bool = False,
+        name: str = "",
+    ) -> TaskHandle:
+        """Add a task, whose callback records its commands.
+
+        Args:
+            callback: Called with a `Task`.
+            uses: The access to each resource or `view()`.
+            head: A task head, called with its resources. It adds to `uses`.
+            after: Earlier tasks that must finish first, though no declared resource says so.
+            static: Record it once and reuse the commands, until something they use is swapped,
+                reloaded or destroyed. Otherwise the callback runs at each execution.
+            name: For messages and reports. By default the head's, or else the callback's.
+        """
+        with self._state:
+            stem = checks.text(name) or _default_name(callback, head)
+            name, count = stem, self._name_counts.get(stem, 1)
+            while name in self._name_counts:
+                count += 1
+                name = f"{stem} {count}"
+            task = TaskHandle(self._state, len(self._tasks), name, callback)
+            task._declare(uses, head, after, static)
+            self._name_counts |= {name: 1, stem: count}
+            self._tasks.append(task)
+            self._state.needs_compiling = True
+            return task
+
+    def _name_for(self, verb: str, *targets: Attachable) -> str:
+        return f"{verb} " + " to ".join(checked_resource(self._state, t).name for t in targets)
+
+    def add_clear(
+        self, resource: Attachable, *, value: Any = 0, after: After = (), name: str = ""
+    ) -> TaskHandle:
+        """Add a static task that fills a buffer, an image or a view, as `cmd.clear_*` does."""
+        default = self._name_for("clear", resource)
+        callback = functools.partial(ready_made.clear, resource, copy.copy(value))
+        uses = {resource: Access.TRANSFER.WRITE}
+        return self.add_task(callback, uses=uses, after=after, static=True, name=name or default)
+
+    def add_copy(
+        self, src: Attachable, dst: Attachable, *, after: After = (), name: str = ""
+    ) -> TaskHandle:
+        """Add a static task that copies between buffers, images and views, in any pairing.
+
+        Between images that differ in size or format, it scales and converts.
+        """
+        default = self._name_for("copy", src, dst)
+        if src == dst:
+            raise UsageError(f"task '{name or default}': it copies {src} to itself. Pass two.")
+        callback = functools.partial(ready_made.copy, src, dst)
+        uses = {src: Access.TRANSFER.READ, dst: Access.TRANSFER.WRITE}
+        return self.add_task(callback, uses=uses, after=after, static=True, name=name or default)
+
+    def add_present(self, image: TaskImage, swapchain: Presenter, *, name: str = "") -> TaskHandle:
+        """Present at the end of each execution. `set` the swapchain's acquired image beforehand."""
+        default = self._name_for("present", image)
+        if not callable(getattr(swapchain, "present", None)):
+            raise UsageError(f"swapchain must be a Swapchain, not {checks.show(swapchain)}.")
+        with self._state:
+            if swapchain in self._presenters:
+                raise UsageError(f"{self._state.label} already presents {swapchain}. Do so once.")
+            uses = {image: Access.PRESENT}
+            task = self.add_task(
+                ready_made.record_nothing, uses=uses, static=True, name=name or default
+            )
+            self._presenters.append(swapchain)
+            return task
+
+    def _current(self) -> Executor:
+        if self._executor is None or self._state.needs_compiling:
+            self._executor = None
+            self._executor = Executor(self._state, self._tasks, self._resources, self._timed)
+            self._state.needs_compiling = False
+        return self._executor
+
+    def compile(self) -> None:
+        """Check the graph, derive its batches and barriers, and create its transients.
+
+        `execute` and `report` do so when it is needed. No callback runs.
+        """
+        with self._state:
+            self._current().plan()
+
+    def execute(self, *, wait: Any = (), signal: Any = ()) -> Submission:
+        """Run the callbacks that are due, and submit once. An exception submits nothing.
+
+        It does not wait for the device. `wait` and `signal` are as for `Device.submit`.
+        """
+        state = self._state
+        with state:
+            state.refusal = _EXECUTING
+            try:
+                submission = self._current().execute(wait, signal)
+            finally:
+                state.refusal = ""
+            for swapchain in self._presenters:
+                swapchain.present()
+            return submission
+
+    def report(self) -> Report:
+        """The batches, barriers and transient memory, to print or to draw."""
+        with self._state:
+            return Report(self.name, self._current().plan(), self._tasks, self._resources)
+
+    def timings(self) -> dict[str, float]:
+        """Wait for the latest execution, and return each task's seconds on the device, by name.
+
+        The tasks of one batch may overlap, so their times need not add up.
+        """
+        with self._state:
+            if not self._timed:
+                raise UsageError(f"{self._state.label} is not timed. Create it with timed=True.")
+            clock = self._current().clock
+            stamps = clock.read().tolist() if clock else []
+            if any(map(math.isnan, stamps)):
+                raise UsageError(f"{self._state.label} has not run as it is now. Execute it first.")
+            spans = zip(self._tasks, stamps[::2], stamps[1::2], strict=True)
+            return {task.name: (end - start) / 1e9 for task, start, end in spans}
+
+
+def _default_name(callback: Any, head: Any) -> str:
+    if isinstance(head, FilledHead):
+        return head.head.name
+    name = getattr(getattr(callback, "func", callback), "__name__", "")
+    return name if isinstance(name, str) and name.isidentifier() else "task"

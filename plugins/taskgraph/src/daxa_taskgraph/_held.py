@@ -1,0 +1,47 @@
+"""Ids that the graph creates, destroyed when the object that holds them is dropped."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import weakref
+from typing import Any
+
+from daxa_core import DaxaError, Device, Id
+
+
+class _Destroyer:
+    """One for each device. It runs under the device's lock, and must not keep it alive."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = weakref.ref(device)
+        self._waiting: list[Id] = []
+        self._busy = False
+
+    def destroy(self, ids: list[Id]) -> None:
+        self._waiting += ids
+        device = self._device()
+        # Destroying an id collects garbage, which comes back here: queue that, and do not recurse.
+        if self._busy or device is None:
+            return
+        self._busy = True
+        try:
+            while self._waiting:
+                destroy(device, self._waiting.pop())
+        finally:
+            self._busy = False
+
+
+def destroy(device: Device, id: Id) -> None:
+    """Destroy a buffer, image or view, unless the user or the closing device already has."""
+    with contextlib.suppress(DaxaError):
+        getattr(device, f"destroy_{id.kind.replace(' ', '_')}")(id)
+
+
+class HeldIds:
+    """Add to `ids`. They die once this is dropped and the work submitted by then is done."""
+
+    def __init__(self, device: Device) -> None:
+        self.ids: list[Any] = []
+        destroyer = device.native.state(_Destroyer, lambda: _Destroyer(device))
+        self._owned = device.native.own(functools.partial(destroyer.destroy, self.ids))

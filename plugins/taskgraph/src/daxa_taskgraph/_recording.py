@@ -1,0 +1,118 @@
+"""Cutting a plan into command lists, and recording them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Container, Hashable, Sequence
+from typing import NamedTuple
+
+from daxa_core import (
+    BufferId,
+    CommandList,
+    CommandRecorder,
+    DaxaError,
+    TimestampQueryPool,
+    UsageError,
+)
+
+from ._binding import Binding
+from ._declarations import TaskHandle, blame
+from ._held import HeldIds
+from ._plan import Step
+from ._task import Task
+
+# Each command list adds to the cost of a submit, so only this many are cut for finer reuse.
+_MAX_EXTRA_LISTS = 7
+
+
+class Segment(NamedTuple):
+    """Steps that share a command list, and the numbers of the resources that they use."""
+
+    start: int
+    steps: Sequence[Step]
+    resources: tuple[int, ...]
+    static: bool
+    is_last: bool
+
+
+def cut_into_segments(steps: Sequence[Step], swapped: Container[int]) -> list[Segment]:
+    """Part static tasks from the others, and if that takes few lists, by what they can swap."""
+
+    def outside(step: Step) -> set[int]:
+        used = (attachment.resource for attachment in step.task._attachments)
+        return {resource._number for resource in used if resource._recipe is None}
+
+    def runs(signature: Callable[[Step], Hashable | set[int]]) -> list[list[Step]]:
+        groups = itertools.groupby(steps, lambda step: step.task._static and (signature(step),))
+        return [list(group) for _, group in groups]
+
+    chosen = runs(lambda step: None)
+    for signature in (outside, lambda step: {n for n in outside(step) if n in swapped}):
+        if len(finer := runs(signature)) <= len(chosen) + _MAX_EXTRA_LISTS:
+            chosen = finer
+            break
+    segments, start = [], 0
+    for run in chosen:
+        used = {each.resource._number for step in run for each in step.task._attachments}
+        is_last = start + len(run) == len(steps)
+        segments.append(Segment(start, run, tuple(used), run[0].task._static, is_last))
+        start += len(run)
+    return segments
+
+
+class StaticList:
+    """A static segment's commands, with the views and scratch buffers that they name."""
+
+    def __init__(self, segment: Segment, binding: Binding, clock: TimestampQueryPool | None):
+        self._scratch = HeldIds(binding.device)
+        self.commands = record(segment, binding, clock, self._scratch.ids.append)
+        self._views = binding.views_in_use(segment.resources)
+
+
+def record(
+    segment: Segment,
+    binding: Binding,
+    clock: TimestampQueryPool | None,
+    keep: Callable[[BufferId], None],
+) -> CommandList:
+    """Run the segment's callbacks. `keep` takes over their scratch buffers."""
+    device, ids = binding.device, binding.ids
+    cmd = device.create_command_recorder() if segment.static else device.record()
+    try:
+        native = cmd.native
+        # Also those that no command names: a shader may reach them through another buffer.
+        native.use([ids[number] for number in segment.resources], "the graph")
+        seen = len(segment.resources)
+        for task, barrier in segment.steps:
+            if barrier:
+                native.barrier(barrier.memory, [(ids[n], masks) for n, masks in barrier.discards])
+                seen += len(barrier.discards)
+            if clock:
+                cmd.write_timestamp(clock, 2 * task._number)
+            with cmd.label(task.name):
+                Task(task, binding, cmd, keep)._run()
+                _finish(task, cmd)
+            if clock:
+                cmd.write_timestamp(clock, 2 * task._number + 1)
+            named = native.named_ids(seen)
+            seen += len(named)
+            binding.check_declared(task, named)
+        if not segment.is_last:
+            native.omit_closing_barrier()
+        return cmd.complete()
+    finally:
+        cmd.discard()
+
+
+def _finish(task: TaskHandle, cmd: CommandRecorder) -> None:
+    """No task inherits state, since the order of tasks is the graph's to choose."""
+    try:
+        cmd.native.reset_state()
+    except UsageError:
+        if not cmd.device.native.is_open:
+            raise
+        error: DaxaError = UsageError(
+            "it left a render pass open, or finished task.cmd. End each pass inside the "
+            "callback, and leave completing and submitting to the graph."
+        )
+        raise blame(error, task) from None

@@ -1,0 +1,144 @@
+"""What compiling made of a graph, as numbers, as text and as a drawing."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ._barriers import Barrier, Masks
+from ._declarations import TaskHandle
+from ._masks import AccessBit, Mode, StageBit, spell
+from ._plan import Plan
+from ._resources import TaskResource
+
+
+class TransientInfo(NamedTuple):
+    """A transient's size in bytes, its first and last batch, and its place in memory."""
+
+    name: str
+    size: int
+    first_batch: int
+    last_batch: int
+    block: int
+    offset: int
+
+
+class Report:
+    """What `TaskGraph.report()` returns. Printing it shows all of this.
+
+    Attributes:
+        name: The graph's name.
+        batches: The names of the tasks of each batch, in the order in which they are recorded.
+        barriers: For each batch, the parts of the barrier command before it, as text.
+        barrier_count: The number of barrier commands that the graph adds.
+        transients: Those that tasks use.
+        transient_bytes: The memory that they take.
+        saved_bytes: How much more they would take with no aliasing.
+    """
+
+    def __init__(
+        self, name: str, plan: Plan, tasks: Sequence[TaskHandle], resources: Sequence[TaskResource]
+    ) -> None:
+        self.name = name
+        self._task_names = [task.name for task in tasks]
+        self._resource_names = [resource.name for resource in resources]
+        self._after = [task._after for task in tasks]
+        self._members, self._phases = plan.batches, plan.phases
+        self.batches = [[tasks[task].name for task in members] for members in plan.batches]
+        self.barriers = [self._lines(plan.barriers.get(n)) for n in range(len(plan.batches))]
+        self.barrier_count = len(plan.barriers)
+        self.transients = [
+            TransientInfo(resources[number].name, size, *plan.lifetimes[number], block, offset)
+            for number, (block, offset, size) in plan.places.items()
+        ]
+        self.transient_bytes = sum(block.size for block in plan.blocks)
+        self.saved_bytes = max(sum(t.size for t in self.transients) - self.transient_bytes, 0)
+
+    def _lines(self, barrier: Barrier | None) -> list[str]:
+        if barrier is None:
+            return []
+        discards = [f"discard {self._resource_names[image]}" for image, _ in barrier.discards]
+        return [*map(_spell_masks, barrier.memory), *discards]
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.name or 'graph'}: {_count(len(self._task_names), 'task', 'tasks')} in "
+            f"{_count(len(self.batches), 'batch', 'batches')}, "
+            f"{_count(self.barrier_count, 'barrier', 'barriers')}, "
+            f"{self.transient_bytes:,} transient bytes ({self.saved_bytes:,} saved by aliasing)"
+        )
+
+    def __str__(self) -> str:
+        lines = [repr(self)]
+        for number, (tasks, barrier) in enumerate(zip(self.batches, self.barriers, strict=True)):
+            lines += [f"    {part}" for part in barrier]
+            lines.append(f"batch {number}: {', '.join(tasks)}")
+        lines += [
+            f"transient {name}: batches {first} to {last}, {size:,} bytes at {offset:,} of "
+            f"block {block}"
+            for name, size, first, last, block, offset in self.transients
+        ]
+        return "\n".join(lines)
+
+    def _edges(self) -> list[tuple[int, int, str, bool]]:
+        """Two tasks, what lies between them, and whether that is data or only an order."""
+        found: dict[tuple[int, int, bool], dict[str, None]] = {}
+        for (resource, _, _), history in self._phases.items():
+            for earlier, later in itertools.pairwise(history):
+                for pair in itertools.product(earlier.tasks, later.tasks):
+                    labels = found.setdefault((*pair, earlier.mode != Mode.READ), {})
+                    labels[self._resource_names[resource]] = None
+        for task, awaited in enumerate(self._after):
+            for each in awaited:
+                found.setdefault((each, task, False), {})["after"] = None
+        return [(a, b, ", ".join(found[a, b, is_data]), is_data) for a, b, is_data in sorted(found)]
+
+    def to_mermaid(self) -> str:
+        """A Mermaid flowchart, with a box around each batch of several tasks.
+
+        An arrow leads from a write to the next use, and a dotted one from a read to the next write.
+        """
+        lines = ["flowchart TD"]
+        for number, members in enumerate(self._members):
+            nodes = [f"  t{task}[{_for_mermaid(self._task_names[task])}]" for task in members]
+            if len(nodes) > 1:
+                nodes = [
+                    f'  subgraph b{number}["batch {number}"]',
+                    *(f"  {n}" for n in nodes),
+                    "  end",
+                ]
+            lines += nodes
+        for a, b, label, is_data in self._edges():
+            lines.append(f"  t{a} {'-->' if is_data else '-.->'}|{_for_mermaid(label)}| t{b}")
+        return "\n".join(lines) + "\n"
+
+    def to_dot(self) -> str:
+        """The same drawing for Graphviz, with each batch as a row."""
+        lines = [f"digraph {_for_dot(self.name or 'graph')} {{", "  node [shape=box];"]
+        for members in self._members:
+            nodes = (f"t{task} [label={_for_dot(self._task_names[task])}];" for task in members)
+            lines.append(f"  {{ rank=same; {' '.join(nodes)} }}")
+        for a, b, label, is_data in self._edges():
+            style = "" if is_data else ", style=dotted"
+            lines.append(f"  t{a} -> t{b} [label={_for_dot(label)}{style}];")
+        return "\n".join(lines) + "\n}\n"
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"
+
+
+def _spell_masks(masks: Masks) -> str:
+    return " -> ".join(
+        spell(stages, StageBit) + (f" ({spell(access, AccessBit)})" if access else "")
+        for stages, access in (masks[:2], masks[2:])
+    )
+
+
+def _for_mermaid(text: str) -> str:
+    return '"' + "".join(c if c.isalnum() or c in " ,._-" else f"#{ord(c)};" for c in text) + '"'
+
+
+def _for_dot(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'

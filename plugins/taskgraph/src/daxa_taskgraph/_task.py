@@ -1,0 +1,135 @@
+"""What a callback gets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from daxa_core import BufferId, CommandRecorder, DaxaError, Memory, UsageError, checks
+
+from ._binding import Binding, not_declared
+from ._declarations import TaskHandle, blame, checked_resource
+from ._resources import Attachable, TaskImageView, TaskResource, ranges_of
+
+
+class Task:
+    """The one argument of a callback. It is good until the callback returns."""
+
+    __slots__ = ("_binding", "_blob", "_cmd", "_handle", "_keep")
+
+    def __init__(
+        self,
+        handle: TaskHandle,
+        binding: Binding,
+        cmd: CommandRecorder,
+        keep: Callable[[BufferId], None],
+    ) -> None:
+        self._handle, self._binding, self._keep = handle, binding, keep
+        self._cmd: CommandRecorder | None = cmd
+        self._blob: Any = None
+
+    def __repr__(self) -> str:
+        return f"Task({self.name!r})"
+
+    @property
+    def name(self) -> str:
+        """The task's name."""
+        return self._handle.name
+
+    @property
+    def cmd(self) -> CommandRecorder:
+        """Takes the task's commands. It starts with no pipeline set, and the graph submits it."""
+        if self._cmd is None:
+            raise UsageError(f"task '{self.name}' has returned. Use a task inside its callback.")
+        return self._cmd
+
+    @property
+    def blob(self) -> Any:
+        """The task's head as shaders see it, filled with ids, pointers and views."""
+        if self._blob is None:
+            head = self._running()._head
+            if head is None:
+                raise UsageError("it has no head, so it has no blob. Pass head= to add_task.")
+            self._blob = head.Blob(**self._binding.blob_fields(self._handle))
+        return self._blob
+
+    def id(self, resource: Attachable | str) -> Any:
+        """The id of a declared resource, or of the attachment with this name.
+
+        A `view()` gives an `ImageViewId` of its range; a whole image gives its `ImageId`.
+        """
+        target = self._declared(resource)
+        binding = self._binding
+        if not isinstance(target, TaskImageView):
+            return binding.ids[target._number]
+        ranges = ranges_of(target, binding.images[target.image._number])
+        return binding.views_of(target.image).get(None, *ranges)
+
+    def size(self, resource: Attachable | str) -> Any:
+        """A buffer's size in bytes, or (width, height, depth) of an image's or view's first mip."""
+        target = self._declared(resource)
+        binding = self._binding
+        if isinstance(target, TaskImageView):
+            return binding.images[target.image._number].mip_size(target.mips[0])
+        if target._number in binding.images:
+            return binding.images[target._number].size
+        return binding.device.info_buffer(binding.ids[target._number]).size
+
+    def scratch(self, data: Any) -> BufferId:
+        """A buffer with a copy of `data`, for this execution's commands to read.
+
+        It serves as a pointer, a uniform buffer or the source of a copy, and needs no declaring.
+        The graph destroys it.
+        """
+        name = f"scratch of {self._running().name}"
+        buffer = self._binding.device.create_buffer(data=data, memory=Memory.UPLOAD, name=name)
+        self._keep(buffer)
+        return buffer
+
+    def _running(self) -> TaskHandle:
+        _ = self.cmd
+        return self._handle
+
+    def _declared(self, asked: Any) -> Attachable:
+        task = self._running()
+        attachments = task._attachments
+        if isinstance(asked, TaskResource):
+            for attachment in attachments:
+                if attachment.resource is asked:
+                    return asked
+        if isinstance(asked, str):
+            return self._by_name(asked)
+        resource = checked_resource(task._state, asked)
+        declared = [each.target for each in attachments if each.resource is resource]
+        if declared:
+            info = self._binding.images[resource._number]
+            mips, layers = ranges_of(asked, info)
+            parts = [ranges_of(each, info) for each in declared]
+            if all(
+                set(layers) <= {n for levels, chosen in parts if mip in levels for n in chosen}
+                for mip in mips
+            ):
+                return asked  # type: ignore[no-any-return]
+        raise not_declared(task, asked)
+
+    def _by_name(self, name: str) -> Attachable:
+        attachments = self._handle._attachments
+        for attachment in attachments:
+            if attachment.name == name:
+                return attachment.target
+        names = dict.fromkeys(attachment.name for attachment in attachments)
+        advice = checks.suggestion(name, names) or f" It has: {', '.join(names) or 'none'}."
+        raise UsageError(f"it has no attachment '{name}'.{advice}")
+
+    def _run(self) -> None:
+        try:
+            self._handle._callback(self)
+        except DaxaError as error:
+            blame(error, self._handle)
+            raise
+        except Exception as error:
+            if hasattr(error, "add_note"):
+                error.add_note(f"in task '{self.name}'")
+            raise
+        finally:
+            self._cmd = None
