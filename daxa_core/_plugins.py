@@ -79,11 +79,11 @@ class Plugins:
 
     def frontend(self, language: str) -> Frontend:
         """The frontend with this name or alias."""
-        return self._claimant(language.lower(), "language")
+        return self._claimant(checks.text(language, "language").lower(), "language")
 
     def frontend_for(self, path: str | os.PathLike[str]) -> Frontend:
         """The frontend with the longest extension that ends this file name."""
-        name = Path(path).name.lower()
+        name = checks.path(path, "path").name.lower()
         endings = [e.lower() for f in self.frontends() for e in f.extensions]
         matching = [ending for ending in endings if name.endswith(ending)]
         return self._claimant(max(matching, key=len, default=Path(name).suffix), "extension")
@@ -91,7 +91,7 @@ class Plugins:
     def headers(self, language: str) -> dict[str, Header]:
         """The headers for a language, by name."""
         own = [Header(f"daxa/{n}", _INCLUDE / "daxa" / n) for n in ("daxa.inl", "constants.inl")]
-        if language == "host":
+        if checks.text(language, "language") == "host":
             own.append(Header("daxa/host.inl", _INCLUDE / "daxa/host.inl", True, 0))
         offered = self._ask("daxa_headers", Header, language=language)
         return self._unique([*(("core", header) for header in own), *offered], "header")

@@ -104,7 +104,7 @@ class Buffers(IdPool[Buffer]):
         usage = _USAGE
         for feature in context.physical.enabled:
             usage |= feature.buffer_usage
-        self.max_size = min(context.limits.max_buffer_size, 1 << 62)
+        self.max_size = min(context.limits.max_buffer_size, 1 << 62) // 4 * 4
         # Reused under the lock, since building them for each buffer costs more than the calls.
         self._info = vk.BufferCreateInfo(usage=usage)
         self._address_info = vk.BufferDeviceAddressInfo()

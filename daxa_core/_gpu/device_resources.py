@@ -67,7 +67,7 @@ class DeviceResources:
         purpose = (
             "device" if memory is Memory.DEVICE else checks.member(memory, Memory, "memory").value
         )
-        if name != "":
+        if type(name) is not str or name:
             checks.text(name)
         if block is not None and purpose != "device":
             raise UsageError("a buffer in a block is in device memory. Leave memory= out.")

@@ -208,7 +208,7 @@ class Features:
 
     def require(self, name: str, purpose: str) -> None:
         """Raise a `FeatureError` that says `purpose` needs this feature, unless it is there."""
-        if name in self._enabled:
+        if checks.text(name) in self._enabled:
             return
         feature = self._known.get(name, Feature(name))
         native = [*feature.extensions, *(m for each in feature.members.values() for m in each)]

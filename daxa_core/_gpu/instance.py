@@ -57,10 +57,14 @@ class Instance:
         self._contexts: weakref.WeakSet[Context] = weakref.WeakSet()
         self._closed = False
         self._driver = os.environ.get("DAXA_DRIVER", "") if driver is None else driver
-        for candidate in self._candidates(checks.text(self._driver, "driver").strip()):
-            self._connect(candidate)
-            if any(physical.adapter.usable for physical in self._physical):
-                break
+        try:
+            for candidate in self._candidates(checks.text(self._driver, "driver").strip()):
+                self._connect(candidate)
+                if any(physical.adapter.usable for physical in self._physical):
+                    break
+        except BaseException:
+            self.close()
+            raise
 
     def _candidates(self, named: str) -> list[Driver | None]:
         drivers = [part for part in self.plugins.drivers() if part.kind == "driver"]
@@ -138,6 +142,8 @@ class Instance:
     def _choose(self, choice: Adapter | int | str | None) -> PhysicalDevice:
         if choice is None:
             choice = os.environ.get("DAXA_DEVICE", "").strip()
+        if not isinstance(choice, Adapter | str):
+            choice = checks.integer(choice, "adapter, unless it is an Adapter or a name,")
         wanted = choice if isinstance(choice, Adapter) else str(choice).lower()
         matching = [
             physical

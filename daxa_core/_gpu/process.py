@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import ctypes
 import os
 import threading
 from collections import deque
@@ -61,6 +62,16 @@ def _after_fork() -> None:
     forked, lock = _used, threading.RLock()
     for device in open_devices:
         device.disown()
+    if forked:
+        _skip_native_exit_handlers()
+
+
+def _skip_native_exit_handlers() -> None:
+    """The validation layer's would wait for ever, for threads that a fork does not copy."""
+    libc = ctypes.CDLL(None)
+    if hasattr(libc, "on_exit"):
+        # It runs after Python has finalised, first of all handlers, and is passed the status.
+        libc.on_exit(libc._exit, None)
 
 
 if hasattr(os, "register_at_fork"):

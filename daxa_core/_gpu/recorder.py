@@ -54,7 +54,7 @@ class CommandRecorder(TransferCommands):
 
     def __init__(self, device: Device, name: str, reusable: bool) -> None:
         self._finished = True
-        self.name = name and checks.text(name)
+        self.name = checks.text(name)
         self.submission: Submission | None = None
         self._reusable = reusable
         context = device._context
