@@ -109,11 +109,11 @@ def test_a_fragment_shader_queries_by_id_and_by_address(device):
     struct Push { daxa_TlasId id; daxa_DeviceAddress address; };
     DAXA_DECL_PUSH_CONSTANT(Push, push)
     #if DAXA_SHADER_STAGE == DAXA_SHADER_STAGE_VERTEX
-    void main() { gl_Position = vec4(gl_VertexIndex == 1 ? 3 : -1, gl_VertexIndex == 2 ? 3 : -1, 0, 1); }
+    void main() { gl_Position = vec4((ivec2(gl_VertexIndex) & ivec2(1, 2)) * 4 - 1, 0, 1); }
     #elif DAXA_SHADER
     layout(location = 0) out vec2 distances;
     #define TRACE(TLAS, RESULT) { rayQueryEXT query; \\
-        rayQueryInitializeEXT(query, TLAS, 0, 0xFF, vec3(0, 0, gl_FragCoord.x), 0, vec3(0, 0, -1), 9); \\
+        rayQueryInitializeEXT(query, TLAS, 0, 0xFF, gl_FragCoord.zzx, 0, vec3(0, 0, -1), 9); \\
         while (rayQueryProceedEXT(query)) {} RESULT = rayQueryGetIntersectionTEXT(query, true); }
     void main()
     {

@@ -10,7 +10,7 @@ _MARGIN = 1e-3
 
 
 class Placed(NamedTuple):
-    """An instance. `shapes` has an array for each geometry: triangles (n, 3, 3) or boxes (n, 2, 3)."""
+    """An instance. `shapes` has each geometry: triangles (n, 3, 3) or boxes (n, 2, 3)."""
 
     shapes: list
     transform: np.ndarray = np.eye(4)

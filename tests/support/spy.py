@@ -55,6 +55,8 @@ class Spy:
     def _count(self, name, arguments):
         if found := _LIFE.fullmatch(name):
             kind = "Pipeline" if "Pipelines" in name else found[2]
+            # One function destroys every platform's surface.
+            kind = "SurfaceKHR" if "Surface" in kind else kind
             made = found[1] in ("Create", "Allocate")
             self.live[kind] += 1 if made else -bool(arguments[-2])
 

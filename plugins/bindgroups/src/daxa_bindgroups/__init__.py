@@ -1,1 +1,46 @@
-"""Layouts and bind groups for Daxa."""
+"""Layouts and bind groups for Daxa, for shaders that declare `layout(binding = N)`."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._group import BindGroup, BindGroupInfo, set_bindings
+    from ._layout import Layout, LayoutInfo
+    from ._slots import (
+        COMBINED_IMAGE_SAMPLER,
+        SAMPLED_IMAGE,
+        SAMPLER,
+        STORAGE_BUFFER,
+        STORAGE_IMAGE,
+        UNIFORM_BUFFER,
+        BufferRange,
+        Slot,
+        SlotType,
+    )
+else:
+
+    def __getattr__(name):
+        # Every program imports this package to find its hooks, so the rest waits for a use.
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from . import _group, _layout, _slots
+
+        globals()[name] = {**vars(_group), **vars(_layout), **vars(_slots)}[name]
+        return globals()[name]
+
+
+__all__ = [
+    "Layout",
+    "LayoutInfo",
+    "Slot",
+    "SlotType",
+    "UNIFORM_BUFFER",
+    "STORAGE_BUFFER",
+    "STORAGE_IMAGE",
+    "SAMPLED_IMAGE",
+    "SAMPLER",
+    "COMBINED_IMAGE_SAMPLER",
+    "BindGroup",
+    "BindGroupInfo",
+    "BufferRange",
+    "set_bindings",
+]

@@ -108,7 +108,7 @@ def _common_length(**columns: NDArray[Any]) -> int:
 def _checked_transforms(transform: Any) -> NDArray[np.float32]:
     matrices = arrays.floats(transform, "transform", (3, 4), (4, 4))
     # An inverse that numpy computed has rounding errors in its last row.
-    projective = (abs(matrices[:, 3:] - np.float32([0, 0, 0, 1])) > 1e-5).any(axis=(1, 2))
+    projective = (abs(matrices[:, 3:] - np.eye(4)[3]) > 1e-5).any(axis=(1, 2))
     if projective.any():
         index = projective.argmax()
         raise UsageError(

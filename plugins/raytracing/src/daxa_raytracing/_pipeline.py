@@ -85,7 +85,7 @@ class _Groups:
 
 def _listed(value: Any) -> Sequence[Any]:
     many = isinstance(value, list | tuple) and not isinstance(value, CompiledShader)
-    return value if many else [value]  # type: ignore[no-any-return]
+    return value if many else [value]
 
 
 def _checked(shader: Any) -> ShaderLike:

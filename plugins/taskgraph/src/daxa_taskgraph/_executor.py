@@ -16,7 +16,6 @@ from ._plan import Plan
 from ._recording import Segment, StaticList, cut_into_segments, record
 from ._resources import GraphState, TaskResource
 
-# Enough for a swapchain's images times a few ping-pong pairs.
 _MAX_COMBINATIONS = 32
 
 
@@ -88,9 +87,9 @@ class Executor:
         found = self._combinations.pop(key, None)
         if found is None:
             found = self._bind()
-            is_valid = state.device.is_id_valid
-            usable = [each for each in self._combinations.items() if all(map(is_valid, each[0]))]
-            self._combinations = dict(usable[1 - _MAX_COMBINATIONS :])
+            # One with a dead id stays until its turn: later ones share its other lists.
+            if len(self._combinations) >= _MAX_COMBINATIONS:
+                del self._combinations[next(iter(self._combinations))]
         self._combinations[key] = found
         return found
 

@@ -6,7 +6,7 @@ import copy
 import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from daxa_core import (
     BufferId,
@@ -25,6 +25,7 @@ from ._access import Access
 from ._declarations import TaskHandle, checked_resource
 from ._executor import Executor
 from ._heads import FilledHead
+from ._present import Present, Presenter
 from ._report import Report
 from ._resources import (
     Attachable,
@@ -40,10 +41,6 @@ from ._task import Task
 R = TypeVar("R", bound=TaskResource)
 After: TypeAlias = TaskHandle | Iterable[TaskHandle]
 _EXECUTING = "is executing, so a callback cannot change, compile or execute it. Do that beforehand."
-
-
-class Presenter(Protocol):
-    def present(self) -> object: ...
 
 
 class TaskGraph:
@@ -68,7 +65,7 @@ class TaskGraph:
         self._resources: list[TaskResource] = []
         self._tasks: list[TaskHandle] = []
         self._name_counts: dict[str, int] = {}
-        self._presenters: list[Presenter] = []
+        self._presents: list[Present] = []
         self._executor: Executor | None = None
 
     def __repr__(self) -> str:
@@ -89,7 +86,7 @@ class TaskGraph:
             if self._state.refusal == _EXECUTING:
                 raise UsageError(f"{self._state.label} {_EXECUTING}")
             self._state.refusal = "is closed. Build a new one."
-            self._executor, self._tasks, self._presenters = None, [], []
+            self._executor, self._tasks, self._presents = None, [], []
 
     def _add(self, cls: type[R], kind: str, id: Any, name: str, recipe: Any = None) -> R:
         state = self._state
@@ -201,16 +198,15 @@ class TaskGraph:
     def add_present(self, image: TaskImage, swapchain: Presenter, *, name: str = "") -> TaskHandle:
         """Present at the end of each execution. `set` the swapchain's acquired image beforehand."""
         default = self._name_for("present", image)
-        if not callable(getattr(swapchain, "present", None)):
+        if not isinstance(swapchain, Presenter):
             raise UsageError(f"swapchain must be a Swapchain, not {checks.show(swapchain)}.")
         with self._state:
-            if swapchain in self._presenters:
+            if any(each.swapchain is swapchain for each in self._presents):
                 raise UsageError(f"{self._state.label} already presents {swapchain}. Do so once.")
-            uses = {image: Access.PRESENT}
-            task = self.add_task(
-                ready_made.record_nothing, uses=uses, static=True, name=name or default
-            )
-            self._presenters.append(swapchain)
+            uses = {checks.instance(image, TaskImage, "image"): Access.PRESENT}
+            # Presenting is no command: it follows the submit.
+            task = self.add_task(lambda _: None, uses=uses, static=True, name=name or default)
+            self._presents.append(Present(task, image, swapchain))
             return task
 
     def _current(self) -> Executor:
@@ -235,13 +231,15 @@ class TaskGraph:
         """
         state = self._state
         with state:
+            for present in self._presents:
+                present.check()
             state.refusal = _EXECUTING
             try:
                 submission = self._current().execute(wait, signal)
             finally:
                 state.refusal = ""
-            for swapchain in self._presenters:
-                swapchain.present()
+            for present in self._presents:
+                present.swapchain.present()
             return submission
 
     def report(self) -> Report:

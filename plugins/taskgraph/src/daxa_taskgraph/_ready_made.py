@@ -60,7 +60,3 @@ def _copy_images(src: Attachable, dst: Attachable, task: Task) -> None:
         command(
             *ids, src_mip=src_mip, dst_mip=dst_mip, src_layers=src_layers, dst_layers=dst_layers
         )
-
-
-def record_nothing(task: Task) -> None:
-    """Presenting is no command: it follows the submit."""

@@ -7,7 +7,7 @@ import functools
 import os
 from typing import Any
 
-from daxa_core import DaxaError, vk
+from daxa_core import DaxaError, UsageError, vk
 from daxa_core.native import NativeDevice
 
 from . import _vulkan as wsi
@@ -30,7 +30,8 @@ def no_display(cause: str) -> NoDisplayError:
 def create_surface(native: NativeDevice, platform: str, window: int, display: int) -> int:
     info: vk.Struct
     if platform == "x11":
-        connection = _x11_connection(os.environ.get("DISPLAY", ""))
+        xcb, connection = _x11_connection(os.environ.get("DISPLAY", ""))
+        _check_x11_window(xcb, connection, window)
         info = wsi.XcbSurfaceCreateInfoKHR(0, connection, window)
     elif platform == "wayland":
         info = wsi.WaylandSurfaceCreateInfoKHR(0, display, window)
@@ -47,7 +48,7 @@ def create_surface(native: NativeDevice, platform: str, window: int, display: in
 
 
 @functools.cache
-def _x11_connection(display: str) -> int:
+def _x11_connection(display: str) -> tuple[ctypes.CDLL, int]:
     """A connection of our own, since a window's id is all that some toolkits give out.
 
     It stays open, because drivers remember what they learn of a connection by its address.
@@ -56,12 +57,24 @@ def _x11_connection(display: str) -> int:
         xcb = ctypes.CDLL("libxcb.so.1")
     except OSError as error:
         raise no_display(str(error)) from None
-    xcb.xcb_connect.restype = vk.void_p
+    xcb.xcb_connect.restype = xcb.xcb_get_geometry_reply.restype = vk.void_p
     connection: int = xcb.xcb_connect(os.fsencode(display), None)
     if xcb.xcb_connection_has_error(vk.void_p(connection)):
         xcb.xcb_disconnect(vk.void_p(connection))
         raise no_display(f"no X server answers at DISPLAY='{display}'")
-    return connection
+    return xcb, connection
+
+
+def _check_x11_window(xcb: ctypes.CDLL, connection: int, window: int) -> None:
+    """Mesa would report a wrong id as a lack of memory."""
+    server, error = vk.void_p(connection), vk.void_p()
+    request = xcb.xcb_get_geometry(server, vk.u32(window))
+    reply = xcb.xcb_get_geometry_reply(server, request, ctypes.byref(error))
+    ctypes.CDLL(None).free(vk.void_p(reply) if reply else error)
+    if not reply:
+        raise UsageError(
+            f"there is no X11 window with the id {window:#x}. Let its toolkit show it first."
+        )
 
 
 def _program_module() -> int:

@@ -13,6 +13,7 @@ from . import _vulkan as wsi
 
 # A compositor may sit on a hidden window's images, and closing must still return.
 _PATIENCE_NANOSECONDS = 2 * 10**9
+_ATTEMPTS = 3
 # After these the present still waits for its semaphore, and signals its fence.
 _QUEUED_ANYWAY = (wsi.ERROR_OUT_OF_DATE_KHR, wsi.ERROR_SURFACE_LOST_KHR)
 
@@ -57,15 +58,21 @@ class Presents:
 
     def destroy(self) -> None:
         """Wait for the presents, and destroy the swapchain."""
-        native = self._native
-        functions, device = native.functions, native.handle
-        with contextlib.suppress(DaxaError):
-            if self._pending:
-                count, fences = len(self._pending), vk.array(vk.handle, self._pending)
-                functions.vkWaitForFences(device, count, fences, True, _PATIENCE_NANOSECONDS)
-            elif not self._use_fences and not native.waits_for_host:
-                # Without the fences, an idle queue is the nearest that Vulkan offers.
-                functions.vkQueueWaitIdle(native.queue)
+        functions, device = self._native.functions, self._native.handle
+        # Even a wait can run out of memory, and a lost device needs none.
+        for _ in range(_ATTEMPTS):
+            with contextlib.suppress(DaxaError):
+                self._wait()
+                break
         for fence in (*self._pending, *self._spare):
             functions.vkDestroyFence(device, fence, None)
         functions.vkDestroySwapchainKHR(device, self.swapchain, None)
+
+    def _wait(self) -> None:
+        native = self._native
+        if self._pending:
+            fences = len(self._pending), vk.array(vk.handle, self._pending)
+            native.functions.vkWaitForFences(native.handle, *fences, True, _PATIENCE_NANOSECONDS)
+        elif not self._use_fences and not native.waits_for_host:
+            # Without the fences, an idle queue is the nearest that Vulkan offers.
+            native.functions.vkQueueWaitIdle(native.queue)

@@ -96,6 +96,8 @@ class Window(Surface):
 
     def _take_events(self) -> None:
         with self._using() as glfw:
+            # Xlib reads no new events while it has old ones, which would delay them by a frame.
+            glfw.poll_events()
             glfw.poll_events()
             _glfw.destroy_unwanted(glfw)
             self._measure(glfw)

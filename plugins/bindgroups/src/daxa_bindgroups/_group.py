@@ -1,0 +1,136 @@
+"""Bind groups, and binding them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from daxa_core import (
+    Binding,
+    CommandRecorder,
+    InvalidIdError,
+    RenderPass,
+    UsageError,
+    checks,
+    vk,
+)
+from daxa_core.native import Handle, SetBinding
+
+from ._entries import Entry, describe
+from ._fit import check_fit
+from ._layout import Layout
+from ._slots import SlotType
+
+_REMEMBERED_PIPELINES = 16
+
+
+class BindGroupInfo(NamedTuple):
+    """What `BindGroup.info()` returns. `resources` has a tuple for a slot that is an array."""
+
+    name: str
+    layout: Layout
+    resources: dict[int, Any]
+
+
+class BindGroup(Handle):
+    """Resources for the slots of a layout. It never changes, and does not keep them alive.
+
+    Args:
+        layout: Its layout.
+        resources: For every slot, what its type takes, or a list of `count` of those.
+        name: For messages and debug tools.
+    """
+
+    def __init__(self, layout: Layout, resources: Mapping[int, Any], *, name: str = "") -> None:
+        super().__init__(checks.instance(layout, Layout, "layout").device, name)
+        self._layout, slots = layout, layout.bindings
+        given = {
+            checks.integer(slot, "a slot's number"): value
+            for slot, value in checks.mapping(resources, "resources").items()
+        }
+        for slot in sorted(given.keys() ^ slots.keys()):
+            if slot in given:
+                raise UsageError(
+                    f"{self} fills slot {slot}, which {layout} lacks: it has {sorted(slots)}."
+                )
+            kind = SlotType(slots[slot].descriptor_type).name
+            raise UsageError(f"{self} leaves slot {slot} ({kind}) of {layout} empty. Fill it.")
+        self._resources: dict[int, Any] = {}
+        self._entries: dict[int, list[Entry]] = {}
+        self._fitting: dict[int, Sequence[Binding]] = {}
+        native = self.device.native
+        with native.locked():
+            for slot, binding in slots.items():
+                self._fill(slot, binding, given[slot])
+            self._handle, self._owned = layout._pool.take()
+            writes = [self._write(slot, binding) for slot, binding in slots.items()]
+            native.functions.vkUpdateDescriptorSets(
+                native.handle, len(writes), vk.array(vk.WriteDescriptorSet, writes), 0, None
+            )
+            # Always, since the set may have had another group's name.
+            native.set_name(vk.OBJECT_TYPE_DESCRIPTOR_SET, self._handle, name or "bind group")
+        self._ids = [id for each in self._entries.values() for entry in each for id in entry.ids]
+
+    def _fill(self, slot: int, binding: SetBinding, value: Any) -> None:
+        kind, place = SlotType(binding.descriptor_type), f"slot {slot} of {self}"
+        if binding.length > 1:
+            what = f"{place}, an array of {kind.name},"
+            value = checks.items(value, what, binding.length, binding.length)
+            listed = {f"element {index} of {place}": each for index, each in enumerate(value)}
+        else:
+            alone = isinstance(value, list | tuple) and len(value) == 1
+            listed = {place: value[0] if alone else value}
+        self._resources[slot] = value
+        self._entries[slot] = [describe(self.device, kind, v, at) for at, v in listed.items()]
+
+    def _write(self, slot: int, binding: SetBinding) -> vk.WriteDescriptorSet:
+        write = vk.WriteDescriptorSet(
+            self._handle, slot, 0, binding.length, binding.descriptor_type
+        )
+        descriptors = [entry.descriptor for entry in self._entries[slot]]
+        if isinstance(descriptors[0], vk.DescriptorBufferInfo):
+            write.pBufferInfo = vk.array(vk.DescriptorBufferInfo, descriptors)
+        else:
+            write.pImageInfo = vk.array(vk.DescriptorImageInfo, descriptors)
+        return write
+
+    @property
+    def native(self) -> int:
+        """The `VkDescriptorSet`."""
+        return self._handle
+
+    def info(self) -> BindGroupInfo:
+        """Its name, layout and resources."""
+        return BindGroupInfo(self.name, self._layout, dict(self._resources))
+
+    def _check_fit(self, used: Sequence[Binding]) -> None:
+        # A pipeline passes the same list each time, and keeping it keeps its `id` unique.
+        if id(used) in self._fitting:
+            return
+        for binding in used:
+            for entry in self._entries[binding.binding][: binding.length or None]:
+                check_fit(binding, entry)
+        if len(self._fitting) >= _REMEMBERED_PIPELINES:
+            self._fitting.clear()
+        self._fitting[id(used)] = used
+
+
+def set_bindings(cmd: CommandRecorder | RenderPass, index: int, group: BindGroup) -> None:
+    """Bind a group to set `index`, for all later dispatches and draws of the recorder.
+
+    It may come before or after `set_pipeline`, and inside or outside a render pass.
+    """
+    if not isinstance(cmd, CommandRecorder | RenderPass):
+        raise UsageError(f"cmd must be a recorder or a render pass, not {checks.show(cmd)}.")
+    if checks.instance(group, BindGroup, "group").device is not cmd.device:
+        raise UsageError(f"{group} belongs to another device. Create it on the one that uses it.")
+    native = cmd.native
+    try:
+        native.use(group._ids)
+    except InvalidIdError:
+        for entries in group._entries.values():
+            for entry in entries:
+                native.use(entry.ids, entry.place)
+        raise
+    native.keep(group)
+    native.bind_set(index, group._layout, group._handle, group._check_fit)

@@ -1,0 +1,41 @@
+import pytest
+
+import daxa_bindgroups as bg
+import daxa_core as daxa
+from daxa_core import vk
+from support.leaks import leak_test
+from support.spy import Spy
+
+
+def bound_groups(device):
+    layout, sampler = bg.Layout(device, {0: bg.SAMPLER}), device.create_sampler()
+    with device.record() as cmd:
+        for _ in range(20):
+            bg.set_bindings(cmd, 0, bg.BindGroup(layout, {0: sampler}))
+    device.destroy_sampler(sampler)
+
+
+MAKERS = {bg.Layout: lambda device: bg.Layout(device, {0: bg.SAMPLER}), bg.BindGroup: bound_groups}
+test_no_leak = leak_test(MAKERS)
+
+
+def test_the_sets_of_dropped_groups_are_reused(device):
+    layout, sampler = bg.Layout(device, {0: bg.SAMPLER}), device.create_sampler()
+    assert len({bg.BindGroup(layout, {0: sampler}).native for _ in range(1000)}) == 1
+
+
+@pytest.mark.parametrize(
+    "function",
+    ["vkCreateDescriptorSetLayout", "vkCreateDescriptorPool", "vkAllocateDescriptorSets"],
+)
+def test_out_of_memory_leaves_nothing_half_made(monkeypatch, function):
+    spy = Spy(monkeypatch)
+    with daxa.create_device(validation=True) as device:
+        before = spy.objects().get("DescriptorPool")
+        spy.fail = lambda name: name == function and vk.Result.ERROR_OUT_OF_DEVICE_MEMORY
+        with pytest.raises(daxa.OutOfMemoryError):
+            bound_groups(device)
+        assert spy.objects().get("DescriptorPool") == before
+        spy.fail = lambda name: None
+        bound_groups(device)
+    assert spy.objects() == {}
