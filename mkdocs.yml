@@ -1,0 +1,70 @@
+site_name: Daxa for Python
+theme:
+  name: readthedocs
+
+nav:
+  - index.md
+  - tutorial.md
+  - gallery.md
+  - The core:
+      - resources.md
+      - shared-files.md
+      - commands.md
+      - drawing.md
+      - guarantees.md
+  - Shader languages:
+      - glsl.md
+      - hlsl.md
+      - buffer-pointers.md
+      - image-accessors.md
+  - Plugins:
+      - taskgraph.md
+      - window.md
+      - hot-reload.md
+      - bindgroups.md
+      - raytracing.md
+  - Running and testing:
+      - drivers.md
+      - testing.md
+      - performance.md
+  - Writing a plugin:
+      - plugin-tutorial.md
+      - hooks.md
+  - Reference:
+      - api/core.md
+      - api/plugins.md
+      - api/authors.md
+      - from-cpp.md
+      - architecture.md
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.snippets:
+      base_path: !relative $config_dir
+      check_paths: true
+  - pymdownx.superfences:
+      custom_fences:
+        - name: mermaid
+          class: mermaid
+          format: !!python/name:pymdownx.superfences.fence_div_format
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_source: false
+            show_root_heading: true
+            show_bases: false
+            separate_signature: true
+            show_signature_annotations: true
+            inherited_members: true
+            members_order: [__all__, source]
+            filters: ["!^_"]
+            merge_init_into_class: true
