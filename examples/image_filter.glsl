@@ -1,4 +1,4 @@
-// Paint and ink: a Kuwahara filter flattens the colours, and a Sobel filter draws the outlines.
+// Paint and ink: a Kuwahara filter flattens the colours, and ink follows the edges.
 #include "image_filter.inl"
 
 DAXA_DECL_PUSH_CONSTANT(Push, push)
@@ -31,13 +31,17 @@ vec3 paint(ivec2 pixel)
     return blend.rgb / blend.a;
 }
 
+// The slope of the brightness, over enough pixels that fine grain draws no lines.
 float ink(ivec2 pixel)
 {
     vec2 slope = vec2(0);
-    for (int y = -1; y <= 1; y++)
-        for (int x = -1; x <= 1; x++)
-            slope += vec2(x, y) * (x * y == 0 ? 2 : 1) * dot(texel(pixel + ivec2(x, y)).rgb, vec3(1));
-    return smoothstep(0.5, 1.8, length(slope));
+    for (int y = -3; y <= 3; y++)
+        for (int x = -3; x <= 3; x++)
+        {
+            float brightness = dot(texel(pixel + ivec2(x, y)).rgb, vec3(1.0 / 3));
+            slope += vec2(x, y) * exp(-(x * x + y * y) / 4.0) * brightness;
+        }
+    return smoothstep(0.9, 2.2, length(slope));
 }
 
 layout(local_size_x = TILE, local_size_y = TILE) in;
@@ -46,6 +50,6 @@ void main()
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);
     if (any(greaterThanEqual(pixel, imageSize(daxa_image2D(push.target)))))
         return;
-    vec3 color = paint(pixel) * (1 - 0.85 * ink(pixel));
+    vec3 color = paint(pixel) * (1 - 0.6 * ink(pixel));
     imageStore(daxa_image2D(push.target), pixel, vec4(color, texel(pixel).a));
 }

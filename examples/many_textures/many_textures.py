@@ -30,13 +30,14 @@ if __name__ == "__main__":
     with daxa.create_device() as device:
         ids = [device.create_image(data=badge(n)) for n in range(shared.COLUMNS * shared.ROWS)]
         size = shared.COLUMNS * shared.TILE, shared.ROWS * shared.TILE
+        target = device.create_image(format=daxa.Format.R8G8B8A8_UNORM, size=size)
         push = shared.Push(
             textures=device.create_buffer(data=ids),
             smooth_sampler=device.create_sampler(),
-            target=device.create_image(format=daxa.Format.R8G8B8A8_UNORM, size=size),
+            target=target,
         )
         with device.record() as cmd:
             cmd.set_pipeline(device.create_compute_pipeline(here / "many_textures.glsl"))
             cmd.push_constant(push)
             cmd.dispatch(shared.COLUMNS, shared.ROWS)
-        Image.fromarray(device.read_image(device.info_image_view(push.target).image)).save(output)
+        Image.fromarray(device.read_image(target)).save(output)

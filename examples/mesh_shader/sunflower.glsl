@@ -24,8 +24,8 @@ void main()
     uint seed = gl_WorkGroupID.x, corner = gl_LocalInvocationIndex;
     float reach = sqrt((seed + 0.5) / SEEDS);
     float rim = corner < SIDES ? 1 : 0;
-    vec2 place = 1.25 * reach * direction(fract(seed * 0.381966));
-    place += rim * (0.02 + 0.016 * reach) * direction(float(corner) / SIDES);
+    vec2 place = 0.93 * reach * direction(fract(seed * 0.381966));
+    place += rim * (0.015 + 0.012 * reach) * direction(float(corner) / SIDES);
 
     SetMeshOutputsEXT(SIDES + 1, SIDES);
     gl_MeshVerticesEXT[corner].gl_Position = vec4(place * vec2(0.625, 1), 0, 1);
