@@ -8,6 +8,7 @@ from daxa_core import CompileRequest, Diagnostic
 
 from ._accesses import mend_accesses
 from ._alignment import ReferenceBlocks
+from ._empty_structs import mend_empty_structs
 from ._glslang import Glslang, Rejected
 from ._limits import Excess, check_expressions
 from ._locate import find_glslang, is_library
@@ -23,7 +24,7 @@ def compile_glsl(request: CompileRequest) -> bytes:
         unit.check_limits()
         code = glslang.preprocess(unit.main, unit.files, request.stage)
         check_expressions(code)
-        blocks = ReferenceBlocks(_select_entry_point(code, request))
+        blocks = ReferenceBlocks(_select_entry_point(mend_empty_structs(code), request))
         module = Module(glslang.compile(blocks.code(), request.stage))
         if blocks.fit(module):
             module = Module(glslang.compile(blocks.code(), request.stage))
