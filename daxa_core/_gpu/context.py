@@ -27,7 +27,7 @@ from .samplers import Samplers
 from .table import Table, table_sizes
 from .timeline import Timeline
 
-_REMEMBERED_NAMES = 1024
+_REMEMBERED_NAMES = _REMEMBERED_IDS = 1024
 
 
 class Context:
@@ -57,6 +57,7 @@ class Context:
         self.alive: set[int] = {0}
         self.pools: dict[type[Id], IdPool[Any]] = {}
         self.destroyed_count = 0
+        self.lately_destroyed: deque[int] = deque(maxlen=_REMEMBERED_IDS)
         self.replaced_count = 0
         self.fresh: dict[Resource, None] = {}
         self.owned: dict[Lifetime, None] = {}

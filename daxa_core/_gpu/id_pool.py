@@ -107,6 +107,7 @@ class IdPool(Generic[R]):
         context, id = self._context, record.id
         del self.records[id], self.kind._live[id]
         context.alive.remove(id)
+        context.lately_destroyed.appendleft(id)
         context.destroyed_count += 1
         if record.name:
             context.remember_name(id, record.name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _checks as checks
@@ -262,7 +263,13 @@ class CommandList(Handle):
         context = self.device._context
         if self._checked_at == context.destroyed_count:
             return set()
-        if not (dead := self._ids - context.alive):
+        # Asking only about what died since keeps a long list as cheap to submit as a short one.
+        since, lately = context.destroyed_count - self._checked_at, context.lately_destroyed
+        if self._checked_at >= 0 and since <= len(lately):
+            dead = self._ids.intersection(islice(lately, since))
+        else:
+            dead = self._ids - context.alive
+        if not dead:
             self._checked_at = context.destroyed_count
         return dead if self._submitted else dead - self._held
 
