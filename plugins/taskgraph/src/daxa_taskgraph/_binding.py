@@ -1,9 +1,9 @@
-"""A plan with one set of outside resources: their ids, views and blobs."""
+"""What the handles of a plan stand for now: their ids, views and blobs."""
 
 from __future__ import annotations
 
-import weakref
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from daxa_core import (
@@ -21,10 +21,12 @@ from ._held import HeldIds
 from ._resources import TaskResource, ranges_of
 
 _MAX_REMEMBERED_IDS = 1 << 16
+# How many of the resources that a handle cycles through keep their views and recordings.
+MAX_REMEMBERED_SWAPS = 32
 
 
 class Views:
-    """The views that a graph has made of one image. They go with the last binding that has it."""
+    """The views that a graph has made of one image. They are destroyed with it, or with this."""
 
     def __init__(self, device: Device, image: ImageId) -> None:
         self._device, self._image = device, image
@@ -44,33 +46,53 @@ class Views:
 
 
 class Binding:
-    """What each handle stands for, in executions with one combination of outside resources."""
+    """What each handle stands for. A swap costs the same however many there are."""
 
     def __init__(
         self,
         device: Device,
         resources: Sequence[TaskResource],
-        ids: Sequence[Any],
-        images: Mapping[int, ImageInfo],
-        shared_views: weakref.WeakValueDictionary[int, Views],
+        ids: list[Any],
+        images: dict[int, ImageInfo],
     ) -> None:
         self.device, self.ids, self.images = device, ids, images
-        self._shared_views = shared_views
-        self._views: dict[int, Views] = {}
-        self._handles = {id: each for id, each in zip(ids, resources, strict=True) if id}
+        self._resources = resources
+        self._numbers: dict[int, set[int]] = {}
+        for number, id in enumerate(ids):
+            if id:
+                self._numbers.setdefault(id, set()).add(number)
+        self._views: defaultdict[int, dict[ImageId, Views]] = defaultdict(dict)
         # For ids that commands have named: the id of the graph's resource behind each, or 0.
         self._resource_ids: dict[int, int] = {}
         self._blob_fields: dict[TaskHandle, dict[str, Any]] = {}
+        self._in_blobs: defaultdict[int, set[TaskHandle]] = defaultdict(set)
 
-    def views_of(self, resource: TaskResource) -> Views:
-        image = self.ids[resource._number]
-        if image not in self._views:
-            views = self._shared_views.get(image) or Views(self.device, image)
-            self._views[image] = self._shared_views[image] = views
-        return self._views[image]
+    def swap(self, number: int, id: Any) -> None:
+        old, self.ids[number] = self.ids[number], id
+        self._numbers[old].remove(number)
+        if not self._numbers[old]:
+            del self._numbers[old]
+        self._numbers.setdefault(id, set()).add(number)
+        self._resource_ids.clear()
+        for task in self._in_blobs.pop(number, ()):
+            self._blob_fields.pop(task, None)
+
+    def has_twin(self, number: int) -> bool:
+        """Whether another handle stands for the same resource."""
+        return len(self._numbers[self.ids[number]]) > 1
+
+    def views_of(self, number: int) -> Views:
+        image, known = self.ids[number], self._views[number]
+        if image not in known:
+            live = [each for each in known if self.device.is_id_valid(each)]
+            known = {each: known[each] for each in live[1 - MAX_REMEMBERED_SWAPS :]}
+            known[image] = Views(self.device, image)
+            self._views[number] = known
+        return known[image]
 
     def views_in_use(self, resources: Iterable[int]) -> list[Views]:
-        return [self._views[self.ids[n]] for n in resources if self.ids[n] in self._views]
+        found = (self._views[n].get(self.ids[n]) for n in resources if n in self._views)
+        return [views for views in found if views]
 
     def blob_fields(self, task: TaskHandle) -> dict[str, Any]:
         if task not in self._blob_fields:
@@ -79,6 +101,7 @@ class Binding:
                 try:
                     if attachment.slot.has_field:
                         fields[attachment.name] = self._field(attachment)
+                        self._in_blobs[attachment.resource._number].add(task)
                 except DaxaError as error:
                     raise blame(error, task, attachment.name) from None
             self._blob_fields[task] = fields
@@ -88,7 +111,7 @@ class Binding:
         _, target, resource, slot, _ = attachment
         if slot.kind != "image":
             return self.ids[resource._number]
-        views = self.views_of(resource)
+        views = self.views_of(resource._number)
         mips, layers = ranges_of(target, self.images[resource._number])
         if not slot.mip_count:
             return views.get(slot.view_type, mips, layers)
@@ -105,15 +128,15 @@ class Binding:
             if behind is None:
                 behind = self._find_resource_id(id)
             if behind and all(self.ids[a.resource._number] != behind for a in task._attachments):
-                raise not_declared(task, self._handles[behind])
+                raise not_declared(task, self._resources[min(self._numbers[behind])])
 
     def _find_resource_id(self, id: int) -> int:
         behind = id
-        if id not in self._handles and self.device.is_id_valid(view := ImageViewId(id)):
+        if id not in self._numbers and self.device.is_id_valid(view := ImageViewId(id)):
             behind = self.device.info_image_view(view).image
         if len(self._resource_ids) >= _MAX_REMEMBERED_IDS:
             self._resource_ids.clear()
-        self._resource_ids[id] = behind if behind in self._handles else 0
+        self._resource_ids[id] = behind if behind in self._numbers else 0
         return self._resource_ids[id]
 
 

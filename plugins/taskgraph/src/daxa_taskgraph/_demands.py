@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from daxa_core import Device, ImageInfo, ImageUsage, InvalidIdError, UsageError
@@ -18,40 +19,50 @@ class Demands:
 
     def __init__(self, tasks: Sequence[TaskHandle]) -> None:
         self._users: dict[int, _User] = {}
-        self._usages: dict[tuple[int, int], _User] = {}
+        self._usages: defaultdict[int, dict[int, _User]] = defaultdict(dict)
         for task in tasks:
             for attachment in task._attachments:
                 number = attachment.resource._number
                 self._users.setdefault(number, (task, attachment))
                 for usage in attachment.effect.usages:
-                    self._usages.setdefault((number, usage), (task, attachment))
+                    self._usages[number].setdefault(usage, (task, attachment))
 
     def check(self, device: Device, ids: Sequence[Any]) -> tuple[Shape, dict[int, ImageInfo]]:
         """The shape of these outside ids, and a description of each image that tasks use."""
-        roots: dict[int, int] = {}
+        images = self.check_some(device, ids, self._users)
         first_with_id: dict[int, int] = {}
+        roots = {n: first_with_id.setdefault(ids[n], n) if ids[n] else n for n in self._users}
+        return Shape(roots, {number: extent_of(info) for number, info in images.items()}), images
+
+    def check_some(
+        self, device: Device, ids: Sequence[Any], numbers: Iterable[int]
+    ) -> dict[int, ImageInfo]:
+        """Check these resources, and describe the images among them that tasks use."""
         images: dict[int, ImageInfo] = {}
-        for number, (task, attachment) in self._users.items():
+        for number in filter(self._users.__contains__, numbers):
+            task, attachment = self._users[number]
             recipe, id = attachment.resource._recipe, ids[number]
             if recipe is None and not (id and device.is_id_valid(id)):
                 raise blame(_unusable(attachment, id), task, attachment.name)
-            roots[number] = first_with_id.setdefault(id, number) if id else number
             if attachment.slot.kind == "image":
                 images[number] = device.info_image(id) if id else recipe.info
-        self._check_usages(images)
-        extents = {n: (info.mip_levels, info.array_layers) for n, info in images.items()}
-        return Shape(roots, extents), images
+                self._check_usages(number, images[number])
+        return images
 
-    def _check_usages(self, images: Mapping[int, ImageInfo]) -> None:
-        for (number, usage), (task, attachment) in self._usages.items():
-            if not usage & (has := images[number].usage):
+    def _check_usages(self, number: int, info: ImageInfo) -> None:
+        for usage, (task, attachment) in self._usages[number].items():
+            if not usage & info.usage:
                 error = UsageError(
                     f"{attachment.slot.access} needs the usage {_spell(usage, ' or ')}, and "
-                    f"{attachment.resource} ({images[number].format.name}) has only "
-                    f"{_spell(has, ' | ')}. Create the image with that usage, in a format that "
-                    "allows it, or change the access."
+                    f"{attachment.resource} ({info.format.name}) has only "
+                    f"{_spell(info.usage, ' | ')}. Create the image with that usage, in a format "
+                    "that allows it, or change the access."
                 )
                 raise blame(error, task, attachment.name)
+
+
+def extent_of(info: ImageInfo) -> tuple[int, int]:
+    return info.mip_levels, info.array_layers
 
 
 def _spell(usage: int, joint: str) -> str:

@@ -207,6 +207,7 @@ class TaskGraph:
             # Presenting is no command: it follows the submit.
             task = self.add_task(lambda _: None, uses=uses, static=True, name=name or default)
             self._presents.append(Present(task, image, swapchain))
+            self._state.swapped.add(image._number)
             return task
 
     def _current(self) -> Executor:

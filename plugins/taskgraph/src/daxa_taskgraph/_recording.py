@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Container, Hashable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from daxa_core import (
     BufferId,
@@ -15,7 +15,7 @@ from daxa_core import (
     UsageError,
 )
 
-from ._binding import Binding
+from ._binding import MAX_REMEMBERED_SWAPS, Binding
 from ._declarations import TaskHandle, blame
 from ._held import HeldIds
 from ._plan import Step
@@ -66,7 +66,38 @@ class StaticList:
     def __init__(self, segment: Segment, binding: Binding, clock: TimestampQueryPool | None):
         self._scratch = HeldIds(binding.device)
         self.commands = record(segment, binding, clock, self._scratch.ids.append)
+        self.ids = {number: binding.ids[number] for number in segment.resources}
         self._views = binding.views_in_use(segment.resources)
+
+
+class StaticLists:
+    """A static segment's lists: one for each set of resources that it has lately been given."""
+
+    def __init__(
+        self, segment: Segment, swapped: Container[int], older: StaticLists | None
+    ) -> None:
+        self._segment = segment
+        self.swapped = tuple(number for number in segment.resources if number in swapped)
+        # The executor clears this when one of `swapped` changes.
+        self.latest: StaticList | None = None
+        # By the ids of `swapped`, with the latest to execute last.
+        self._lists: dict[tuple[Any, ...], StaticList] = {}
+        if older and len(older._segment.steps) == len(segment.steps):
+            self._lists = {self._key(each.ids): each for each in older._lists.values()}
+
+    def _key(self, ids: Sequence[Any] | dict[int, Any]) -> tuple[Any, ...]:
+        return tuple(map(ids.__getitem__, self.swapped))
+
+    def commands(self, binding: Binding, clock: TimestampQueryPool | None) -> CommandList:
+        if self.latest is None or not self.latest.commands.is_current:
+            key = self._key(binding.ids)
+            found = self._lists.pop(key, None)
+            if found is None or not found.commands.is_current:
+                usable = [each for each in self._lists.items() if each[1].commands.is_current]
+                self._lists = dict(usable[1 - MAX_REMEMBERED_SWAPS :])
+                found = StaticList(self._segment, binding, clock)
+            self.latest = self._lists[key] = found
+        return self.latest.commands
 
 
 def record(

@@ -25,8 +25,9 @@ class GraphState:
         self.refusal = ""
         # By the number of each resource: its id if it lives outside, and else 0.
         self.ids: list[Any] = []
-        # The resources that `set` has ever changed, each with the id that it had before.
-        self.swapped: dict[int, Any] = {}
+        # The resources that are known to be swapped, and those swapped since the last execution.
+        self.swapped: set[int] = set()
+        self.changed: set[int] = set()
         self.needs_compiling = True
 
     def __enter__(self) -> None:
@@ -82,9 +83,12 @@ class TaskResource:
                     "resource that can be swapped."
                 )
             self._check(id)
-            if id != state.ids[self._number]:
-                state.swapped.setdefault(self._number, state.ids[self._number])
-                state.ids[self._number] = id
+            old, state.ids[self._number] = state.ids[self._number], id
+            if not old:
+                state.needs_compiling = True
+            elif id != old:
+                state.swapped.add(self._number)
+                state.changed.add(self._number)
 
     def _check(self, id: Any) -> None:
         what = str(self) if self.name else f"add_{self._kind}"

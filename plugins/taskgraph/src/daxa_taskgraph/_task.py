@@ -63,7 +63,7 @@ class Task:
         if not isinstance(target, TaskImageView):
             return binding.ids[target._number]
         ranges = ranges_of(target, binding.images[target.image._number])
-        return binding.views_of(target.image).get(None, *ranges)
+        return binding.views_of(target.image._number).get(None, *ranges)
 
     def size(self, resource: Attachable | str) -> Any:
         """A buffer's size in bytes, or (width, height, depth) of an image's or view's first mip."""
@@ -73,6 +73,8 @@ class Task:
             return binding.images[target.image._number].mip_size(target.mips[0])
         if target._number in binding.images:
             return binding.images[target._number].size
+        if target._kind != "buffer":
+            raise UsageError(f"{target} is a {target._kind}. Ask info_{target._kind} for its size.")
         return binding.device.info_buffer(binding.ids[target._number]).size
 
     def scratch(self, data: Any) -> BufferId:
