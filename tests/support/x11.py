@@ -8,7 +8,8 @@ from ctypes import c_int, c_long, c_uint, c_ulong, c_void_p
 import numpy as np
 
 _KEY_PRESS, _KEY_RELEASE, _BUTTON_PRESS, _BUTTON_RELEASE, _MOTION, _MESSAGE = 2, 3, 4, 5, 6, 33
-_Z_PIXMAP = 2
+_Z_PIXMAP = _VIEWABLE = 2
+_IGNORE_ERROR = ctypes.CFUNCTYPE(c_int, c_void_p, c_void_p)(lambda display, error: 0)
 
 
 def _event(**members):
@@ -29,6 +30,20 @@ class _Image(ctypes.Structure):
     _fields_ = [("size_and_format", c_int * 4), ("data", c_void_p)]
 
 
+class _Attributes(ctypes.Structure):
+    _fields_ = [
+        ("geometry", c_int * 6),
+        ("visual_and_root", c_ulong * 2),
+        ("class_to_backing_store", c_int * 4),
+        ("backing_planes_and_pixel", c_ulong * 2),
+        ("save_under", c_int),
+        ("colormap", c_ulong),
+        ("map_installed", c_int),
+        ("map_state", c_int),
+        ("padding", c_long * 8),
+    ]
+
+
 def eventually(condition):
     """Wait for what another process or a driver's thread does."""
     deadline = time.monotonic() + 20
@@ -40,7 +55,7 @@ def eventually(condition):
 class Desktop:
     def __init__(self):
         self._x = x = ctypes.CDLL("libX11.so.6")
-        x.XOpenDisplay.restype = c_void_p
+        x.XOpenDisplay.restype = x.XSetErrorHandler.restype = c_void_p
         x.XGetImage.restype = ctypes.POINTER(_Image)
         self._display = c_void_p(x.XOpenDisplay(None))
         assert self._display
@@ -78,6 +93,11 @@ class Desktop:
         self._x.XFree(children)
         return found
 
+    def is_shown(self, window):
+        attributes = _Attributes()
+        self._call("XGetWindowAttributes", window, ctypes.byref(attributes))
+        return attributes.map_state == _VIEWABLE
+
     def uncover(self, window):
         self._call("XMoveWindow", window, *self._place)
 
@@ -91,7 +111,16 @@ class Desktop:
     def title(self, window):
         name = ctypes.c_char_p()
         self._call("XFetchName", window, ctypes.byref(name))
-        return name.value.decode()
+        return (name.value or b"").decode(errors="replace")
+
+    def find(self, title):
+        """The window with this title, or None."""
+        # Other programs' windows may go meanwhile, and Xlib's own handler would exit.
+        before = self._x.XSetErrorHandler(_IGNORE_ERROR)
+        try:
+            return next((each for each in self.windows() if self.title(each) == title), None)
+        finally:
+            self._x.XSetErrorHandler(c_void_p(before))
 
     def screenshot(self, window, size):
         """(height, width, RGB), as the server shows it."""

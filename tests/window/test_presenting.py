@@ -137,6 +137,54 @@ def test_out_of_memory_at_each_call_leaves_a_working_surface(spy, device):
     assert {"vkCreateSwapchainKHR", "vkAcquireNextImageKHR", "vkQueuePresentKHR"} <= set(failed)
 
 
+@pytest.mark.parametrize("function", ["vkCreateSemaphore", "vkGetSwapchainImagesKHR"])
+def test_a_failed_replacement_still_retires_the_old_swapchain(spy, device, function):
+    """A surface refuses a second swapchain while its first is alive and not retired."""
+    swapchain, retired = headless(device), []
+    list(swapchain.frames(2))
+    first = swapchain._chain.handle
+    spy.watchers["vkCreateSwapchainKHR"] = lambda _, address, *rest: retired.append(
+        _vulkan.SwapchainCreateInfoKHR.from_address(address).oldSwapchain
+    )
+    device.wait_idle()
+    # The open recorder keeps the first one alive.
+    with device.record():
+        fail_once(spy, "vkAcquireNextImageKHR", _vulkan.ERROR_OUT_OF_DATE_KHR)
+        assert swapchain.acquire(timeout=0) is None
+        fail_once(spy, function, vk.Result.ERROR_OUT_OF_HOST_MEMORY)
+        with pytest.raises(daxa.OutOfMemoryError):
+            swapchain.acquire()
+        assert swapchain.acquire()
+    assert retired == [first, 0]
+
+
+def test_a_semaphore_is_signalled_again_only_after_its_image_came_back(spy, device):
+    waits, signals, presents = [], [], []
+
+    def submitted(queue, count, address, fence):
+        info = vk.SubmitInfo2.from_address(address)
+        waits.extend(
+            each.semaphore for each in info.pWaitSemaphoreInfos[: info.waitSemaphoreInfoCount]
+        )
+        signals.extend(
+            (each.semaphore, len(waits))
+            for each in info.pSignalSemaphoreInfos[: info.signalSemaphoreInfoCount]
+        )
+
+    acquires = []
+    spy.watchers["vkQueueSubmit2"] = submitted
+    spy.watchers["vkAcquireNextImageKHR"] = lambda *arguments: acquires.append(arguments[3])
+    spy.watchers["vkQueuePresentKHR"] = lambda _, address: presents.append(
+        _vulkan.PresentInfoKHR.from_address(address).pWaitSemaphores[0]
+    )
+    list(headless(device).frames(12))
+    # The signal for present n is queued behind the wait for acquire n.
+    assert [each for each in signals if each[0] in presents] == list(
+        zip(presents, range(1, 13), strict=True)
+    )
+    assert waits == [semaphore for semaphore, _ in itertools.groupby(acquires)]
+
+
 def test_a_lost_device_raises_and_closes(spy, device):
     swapchain = headless(device)
     list(swapchain.frames(2))

@@ -42,21 +42,23 @@ class Chain:
         native = device.native
         self.stale = False
         self.images: list[int] = []
-        self._acquired = [device.create_binary_semaphore() for _ in range(frames_in_flight)]
         self._in_flight: deque[Submission] = deque(maxlen=frames_in_flight)
         self._frame = 0
         self._index = vk.u32()
         self._lent = link.lent
         self._presents = presents = Presents(native, device.features.present_fences)
+        self._acquired: list[BinarySemaphore] = []
         self._drawn: list[BinarySemaphore] = []
         self._handovers: list[tuple[CommandList, CommandList]] = []
         try:
+            # Before all else that can fail: the caller counts on this to retire the old one.
             made = vk.handle()
             native.functions.vkCreateSwapchainKHR(native.handle, create, None, made)
             presents.swapchain.value = self.handle = made.value
             native.set_name(wsi.OBJECT_TYPE_SWAPCHAIN_KHR, self.handle, image_info.name)
             listing = native.functions.vkGetSwapchainImagesKHR
             self.images = vk.enumerate_all(listing, vk.handle, native.handle, self.handle)
+            self._acquired = [device.create_binary_semaphore() for _ in range(frames_in_flight)]
             # One for each image: only getting an image back proves that its present has waited.
             self._drawn = [device.create_binary_semaphore() for _ in self.images]
             self._handovers = [
