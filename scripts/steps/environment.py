@@ -10,7 +10,16 @@ import tempfile
 import venv
 from pathlib import Path
 
-from project import ROOT, run, use_drivers_plugin
+from project import ROOT, distributions, run, use_drivers_plugin
+
+_NO_DEVICE = 3
+_PROBE = f"""
+import daxa_core
+try:
+    daxa_core.create_device().close()
+except daxa_core.NoDeviceError:
+    raise SystemExit({_NO_DEVICE})
+"""
 
 
 def prepare(name: str, pip_arguments: list[str], inputs: list[Path]) -> Path:
@@ -25,6 +34,22 @@ def prepare(name: str, pip_arguments: list[str], inputs: list[Path]) -> Path:
         _add_pip(python)
         run(python, "-m", "pip", "install", "--quiet", "--no-compile", *pip_arguments)
         stamp.touch()
+    return python
+
+
+def prepare_checkout(
+    name: str, parts: tuple[str, ...], pip_arguments: list[str], inputs: list[Path]
+) -> Path:
+    """Like `prepare`, with these parts of the checkout, and a driver if none qualifies."""
+    folders = [distributions()[part] for part in parts]
+    python = prepare(
+        name,
+        [*pip_arguments, *(f"--editable={folder}" for folder in folders)],
+        [*inputs, *(folder / "pyproject.toml" for folder in folders)],
+    )
+    if subprocess.run([python, "-c", _PROBE]).returncode == _NO_DEVICE:
+        print("No GPU here can run Daxa, so a software driver is fetched", flush=True)
+        run(python, "-m", "daxa_core", "drivers", "install", "lavapipe")
     return python
 
 

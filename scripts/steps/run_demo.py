@@ -7,18 +7,10 @@ import argparse
 import subprocess
 from pathlib import Path
 
-from environment import prepare
-from project import ROOT, distributions, run, run_main
+from environment import prepare_checkout
+from project import ROOT, run_main
 
 _NEEDED = ("core", "glsl", "buffer_ptr", "image_accessors", "drivers")
-_NO_DEVICE = 3
-_PROBE = f"""
-import daxa_core
-try:
-    daxa_core.create_device().close()
-except daxa_core.NoDeviceError:
-    raise SystemExit({_NO_DEVICE})
-"""
 
 
 def main() -> int:
@@ -29,13 +21,7 @@ def main() -> int:
     if options.input and not options.input.is_file():
         parser.error(f"{options.input} is not a file")
 
-    folders = [distributions()[name] for name in _NEEDED]
-    packages = ["pillow", *(f"--editable={folder}" for folder in folders)]
-    python = prepare(".venv-demo", packages, [folder / "pyproject.toml" for folder in folders])
-    if subprocess.run([python, "-c", _PROBE]).returncode == _NO_DEVICE:
-        print("No GPU here can run Daxa, so a software driver is fetched", flush=True)
-        run(python, "-m", "daxa_core", "drivers", "install", "lavapipe")
-
+    python = prepare_checkout(".venv-demo", _NEEDED, ["pillow"], [])
     output = options.output.absolute()
     output.parent.mkdir(parents=True, exist_ok=True)
     given = [options.input.absolute()] if options.input else []

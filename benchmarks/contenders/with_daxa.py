@@ -1,0 +1,201 @@
+"""Daxa, as users get it: its own checks on, the validation layer off."""
+
+import functools
+import itertools
+
+import numpy as np
+import work
+from work import CALLS, SHADERS, Clock, Samples, check, way
+
+import daxa_core as daxa
+from daxa_taskgraph import TaskGraph
+
+Push = daxa.load_shared(SHADERS / "item.inl").Push
+
+
+def open_device(max_buffers: int = 2 * CALLS) -> daxa.Device:
+    return daxa.create_device(validation=False, adapter=work.ADAPTER, max_buffers=max_buffers)
+
+
+def create_items(device: daxa.Device, count: int = CALLS) -> list[daxa.BufferId]:
+    return [device.create_buffer(data=item) for item in work.items(count)]
+
+
+def read_totals(device: daxa.Device, buffers: list[daxa.BufferId]) -> list[int]:
+    return [device.read_buffer(buffer, np.uint32)[0] for buffer in buffers]
+
+
+def point_target(device: daxa.Device) -> tuple[daxa.RasterPipeline, daxa.ImageId]:
+    shader, format = SHADERS / "point.glsl", daxa.Format.R32_UINT
+    pipeline = device.create_raster_pipeline(
+        vertex=shader, fragment=shader, color_formats=[format], topology=daxa.Topology.POINT_LIST
+    )
+    return pipeline, device.create_image(format=format, size=(work.SIDE, work.SIDE))
+
+
+@way("dispatches", "", False)
+@way("structs", "", True)
+def dispatches(build: bool) -> Samples:
+    with open_device() as device:
+        pipeline = device.create_compute_pipeline(SHADERS / "add.glsl")
+        buffers = create_items(device)
+        pushes = [Push(item=buffer) for buffer in buffers]
+        for run in itertools.count(1):
+            with Clock() as clock:
+                cmd = device.record()
+                cmd.set_pipeline(pipeline)
+                if build:
+                    for index, buffer in enumerate(buffers):
+                        cmd.push_constant(Push(item=buffer, extra=index))
+                        cmd.dispatch(1)
+                else:
+                    for push in pushes:
+                        cmd.push_constant(push)
+                        cmd.dispatch(1)
+                commands = cmd.complete()
+            device.submit(commands)
+            check(read_totals(device, buffers), work.totals(run, build))
+            del commands
+            yield clock.seconds / CALLS
+
+
+@way("draws")
+def draws() -> Samples:
+    with open_device() as device:
+        pipeline, target = point_target(device)
+        pushes = [Push(item=buffer) for buffer in create_items(device)]
+        while True:
+            with Clock() as clock:
+                cmd = device.record()
+                with cmd.render_pass(color=[daxa.Attachment(target, clear=0)]) as rp:
+                    rp.set_pipeline(pipeline)
+                    for push in pushes:
+                        rp.push_constant(push)
+                        rp.draw(1)
+                commands = cmd.complete()
+            device.submit(commands)
+            check(device.read_image(target)[..., 0], work.picture())
+            del commands
+            yield clock.seconds / CALLS
+
+
+@way("round trip")
+def round_trips() -> Samples:
+    with open_device() as device:
+        pipeline = device.create_compute_pipeline(SHADERS / "add.glsl")
+        (buffer,) = create_items(device, 1)
+        push = Push(item=buffer)
+        for run in itertools.count(1):
+            with Clock() as clock:
+                for _ in range(work.TRIPS):
+                    with device.record() as cmd:
+                        cmd.set_pipeline(pipeline)
+                        cmd.push_constant(push)
+                        cmd.dispatch(1)
+                    result = device.read_buffer(buffer, np.uint32)
+            check(result[0], run * work.TRIPS)
+            yield clock.seconds / work.TRIPS
+
+
+def create_and_destroy(device: daxa.Device) -> float:
+    before = device.memory_report().ids
+    with Clock() as clock:
+        for _ in range(work.CREATIONS):
+            device.destroy_buffer(device.create_buffer(256))
+    check(device.memory_report().ids, before)
+    return clock.seconds / work.CREATIONS
+
+
+@way("create")
+def creations() -> Samples:
+    with open_device() as device:
+        while True:
+            yield create_and_destroy(device)
+
+
+way("start", "", "with_daxa.py")(work.first_results)
+
+
+@way("upload", "", True)
+@way("read back", "", False)
+def transfers(upload: bool) -> Samples:
+    with open_device() as device:
+        data, buffer = work.large_array(), device.create_buffer(work.LARGE)
+        while True:
+            data += 1
+            with Clock() as up:
+                device.write_buffer(buffer, data)
+                device.wait_idle()
+            with Clock() as down:
+                result = device.read_buffer(buffer, np.uint32)
+            check(result, data)
+            del result
+            yield (up if upload else down).seconds
+
+
+@way("graph", "", work.TASKS)
+@way("graph growth", "10 tasks", 10)
+@way("graph growth", "10,000 tasks", 10_000)
+def graphs(count: int) -> Samples:
+    with open_device() as device, TaskGraph(device) as graph:
+        pipeline = device.create_compute_pipeline(SHADERS / "add.glsl")
+        buffers = create_items(device, count)
+
+        def add(buffer: daxa.BufferId, task) -> None:
+            task.cmd.set_pipeline(pipeline)
+            task.cmd.push_constant(Push(item=buffer))
+            task.cmd.dispatch(1)
+
+        for buffer in buffers:
+            uses = {graph.add_buffer(buffer): "COMPUTE_SHADER::READ_WRITE"}
+            graph.add_task(functools.partial(add, buffer), uses=uses, static=True)
+        for run in itertools.count(1):
+            seconds = work.submit_time(graph.execute, device.wait_idle)
+            check(read_totals(device, buffers), work.totals(run * work.SUBMITS, False, count))
+            yield seconds
+
+
+@way("arithmetic", "pointers", "arithmetic", "kernel.glsl", "item.inl")
+@way("arithmetic", "buffer ids", "arithmetic", "kernel.hlsl", "kernel.hlsl")
+@way("memory", "pointers", "memory", "kernel.glsl", "item.inl")
+@way("memory", "buffer ids", "memory", "kernel.hlsl", "kernel.hlsl")
+def kernels(kernel: str, file: str, shared: str) -> Samples:
+    with open_device() as device:
+        data = work.kernel_input(kernel)
+        source, target = device.create_buffer(data=data), device.create_buffer(data.nbytes)
+        defines = {"STEPS": work.STEPS if kernel == "arithmetic" else 1}
+        pipeline = device.create_compute_pipeline(daxa.Shader(SHADERS / file, defines=defines))
+        push = daxa.load_shared(SHADERS / shared).KernelPush(source=source, target=target)
+        while True:
+            with Clock() as clock:
+                with device.record() as cmd:
+                    cmd.set_pipeline(pipeline)
+                    cmd.push_constant(push)
+                    cmd.dispatch(len(data) // 256)
+                device.wait_idle()
+            work.check_kernel(kernel, device.read_buffer(target, np.float32))
+            yield clock.seconds
+
+
+@way("live", "1,000 live", 1_000)
+@way("live", "100,000 live", 100_000)
+def cycles(live: int) -> Samples:
+    """Replace 500 random buffers of mixed sizes, and dispatch on each new one."""
+    random, count = np.random.default_rng(0), 500
+    with open_device(live + 2 * count) as device:
+        pipeline = device.create_compute_pipeline(SHADERS / "add.glsl")
+        buffers = [device.create_buffer(size) for size in random.integers(16, 1024, live).tolist()]
+        while True:
+            places = random.choice(live, count, replace=False).tolist()
+            sizes = random.integers(16, 1024, count).tolist()
+            with Clock() as clock:
+                for place, size in zip(places, sizes, strict=True):
+                    device.destroy_buffer(buffers[place])
+                    buffers[place] = device.create_buffer(size)
+                with device.record() as cmd:
+                    cmd.set_pipeline(pipeline)
+                    for place in places:
+                        cmd.push_constant(Push(item=buffers[place], extra=place))
+                        cmd.dispatch(1)
+            check([device.read_buffer(buffers[p], np.uint32, count=1)[0] for p in places], places)
+            yield clock.seconds / count

@@ -1,0 +1,189 @@
+"""slangpy, through its low-level encoders, with hot reload and debug layers off."""
+
+import itertools
+
+import numpy as np
+import slangpy as spy
+import work
+from work import CALLS, SHADERS, Clock, Samples, check, way
+
+VULKAN = spy.DeviceType.vulkan
+luid = next(a.luid for a in spy.Device.enumerate_adapters(VULKAN) if a.name == work.ADAPTER)
+device = spy.Device(type=VULKAN, adapter_luid=luid, enable_hot_reload=False)
+USAGE = spy.BufferUsage.shader_resource | spy.BufferUsage.unordered_access
+ONE = spy.uint3(1, 1, 1)
+
+
+def program(*entries: str) -> spy.ShaderProgram:
+    return device.load_program(str(SHADERS / "peer.slang"), list(entries))
+
+
+def create_items(count: int = CALLS) -> list[spy.Buffer]:
+    return [device.create_buffer(data=item, usage=USAGE) for item in work.items(count)]
+
+
+def arguments(form: str, buffers: list[spy.Buffer]) -> list[object]:
+    return buffers if form == "bound" else [buffer.device_address for buffer in buffers]
+
+
+def read_totals(buffers: list[spy.Buffer]) -> np.ndarray:
+    joined = device.create_buffer(size=16 * len(buffers), usage=USAGE)
+    encoder = device.create_command_encoder()
+    for index, buffer in enumerate(buffers):
+        encoder.copy_buffer(joined, 16 * index, buffer, 0, 16)
+    device.submit_command_buffer(encoder.finish())
+    return joined.to_numpy().view(np.uint32)[::4]
+
+
+def copy(source: spy.Buffer, target: spy.Buffer) -> None:
+    encoder = device.create_command_encoder()
+    encoder.copy_buffer(target, 0, source, 0, source.size)
+    device.submit_command_buffer(encoder.finish())
+    device.wait_for_idle()
+
+
+def entry_of(root: spy.ShaderObject) -> spy.ShaderCursor:
+    return spy.ShaderCursor(root).find_entry_point(0)
+
+
+@way("dispatches", "buffers", "bound", False, CALLS)
+@way("dispatches", "pointers", "pointer", False, CALLS)
+@way("structs", "buffers", "bound", True, CALLS)
+@way("structs", "pointers", "pointer", True, CALLS)
+@way("graph", "buffers", "bound", False, work.TASKS)
+@way("graph", "pointers", "pointer", False, work.TASKS)
+def dispatches(form: str, build: bool, count: int) -> Samples:
+    pipeline = device.create_compute_pipeline(program(f"add_{form}"))
+    buffers = create_items(count)
+    values = arguments(form, buffers)
+    for run in itertools.count(1):
+        with Clock() as clock:
+            encoder = device.create_command_encoder()
+            with encoder.begin_compute_pass() as calls:
+                entry = entry_of(calls.bind_pipeline(pipeline))
+                if build:
+                    for index, value in enumerate(values):
+                        entry["item"], entry["extra"] = value, index
+                        calls.dispatch_compute(ONE)
+                else:
+                    item = entry["item"]
+                    for value in values:
+                        item.write(value)
+                        calls.dispatch_compute(ONE)
+            commands = encoder.finish()
+        device.submit_command_buffer(commands)
+        check(read_totals(buffers), work.totals(run, build, count))
+        del encoder, calls, commands
+        yield clock.seconds / (CALLS if count == CALLS else 1)
+
+
+@way("draws", "buffers", "bound")
+@way("draws", "pointers", "pointer")
+def draws(form: str) -> Samples:
+    format, side = spy.Format.r32_uint, work.SIDE
+    pipeline = device.create_render_pipeline(
+        program(f"point_{form}", "color"),
+        None,
+        primitive_topology=spy.PrimitiveTopology.point_list,
+        targets=[{"format": format}],
+    )
+    usage = spy.TextureUsage.render_target
+    target = device.create_texture(format=format, width=side, height=side, usage=usage)
+    attachments = {"color_attachments": [{"view": target.create_view({})}]}
+    state = {
+        "viewports": [spy.Viewport.from_size(side, side)],
+        "scissor_rects": [spy.ScissorRect.from_size(side, side)],
+    }
+    buffers = create_items()
+    values, one_vertex = arguments(form, buffers), spy.DrawArguments({"vertex_count": 1})
+    while True:
+        with Clock() as clock:
+            encoder = device.create_command_encoder()
+            with encoder.begin_render_pass(attachments) as calls:
+                item = entry_of(calls.bind_pipeline(pipeline))["item"]
+                calls.set_render_state(state)
+                for value in values:
+                    item.write(value)
+                    calls.draw(one_vertex)
+            commands = encoder.finish()
+        device.submit_command_buffer(commands)
+        check(target.to_numpy(), work.picture())
+        del encoder, calls, commands
+        yield clock.seconds / CALLS
+
+
+def run_once(pipeline: spy.ComputePipeline, values: dict[str, object], groups: spy.uint3) -> None:
+    encoder = device.create_command_encoder()
+    with encoder.begin_compute_pass() as calls:
+        entry_of(calls.bind_pipeline(pipeline)).write(values)
+        calls.dispatch_compute(groups)
+    device.submit_command_buffer(encoder.finish())
+
+
+@way("round trip", "to_numpy", spy.MemoryType.device_local)
+@way("round trip", "mapped", spy.MemoryType.read_back)
+def round_trips(memory: spy.MemoryType) -> Samples:
+    pipeline = device.create_compute_pipeline(program("add_bound"))
+    buffer = device.create_buffer(size=16, usage=USAGE, memory_type=memory)
+    copy(create_items(1)[0], buffer)
+    mapped = memory != spy.MemoryType.device_local
+    for run in itertools.count(1):
+        with Clock() as clock:
+            for _ in range(work.TRIPS):
+                run_once(pipeline, {"item": buffer}, ONE)
+                if mapped:
+                    device.wait_for_idle()
+                result = buffer.to_numpy()
+        check(result.view(np.uint32)[0], run * work.TRIPS)
+        yield clock.seconds / work.TRIPS
+
+
+@way("create")
+def creations() -> Samples:
+    while True:
+        with Clock() as clock:
+            for _ in range(work.CREATIONS):
+                device.create_buffer(size=256, usage=USAGE)
+            # It destroys at the next submit or wait.
+            device.wait()
+        check(device.create_buffer(size=256, usage=USAGE).size, 256)
+        yield clock.seconds / work.CREATIONS
+
+
+way("start", "", "with_slangpy.py")(work.first_results)
+
+
+@way("upload", "device memory", True, spy.MemoryType.device_local)
+@way("upload", "mapped", True, spy.MemoryType.upload)
+@way("read back", "device memory", False, spy.MemoryType.device_local)
+@way("read back", "mapped", False, spy.MemoryType.read_back)
+def transfers(upload: bool, memory: spy.MemoryType) -> Samples:
+    data, plain = work.large_array(), device.create_buffer(size=work.LARGE, usage=USAGE)
+    other = device.create_buffer(size=work.LARGE, usage=USAGE, memory_type=memory)
+    source, target = (other, plain) if upload else (plain, other)
+    while True:
+        data += 1
+        with Clock() as up:
+            source.copy_from_numpy(data)
+            device.wait_for_idle()
+        copy(source, target)
+        with Clock() as down:
+            result = target.to_numpy()
+        check(result.view(np.uint32), data)
+        del result
+        yield (up if upload else down).seconds
+
+
+@way("arithmetic", "", "arithmetic")
+@way("memory", "", "memory")
+def kernels(kernel: str) -> Samples:
+    pipeline = device.create_compute_pipeline(program(kernel))
+    data = work.kernel_input(kernel)
+    target = device.create_buffer(size=data.nbytes, usage=USAGE)
+    values = {"source": device.create_buffer(data=data, usage=USAGE), "target": target}
+    while True:
+        with Clock() as clock:
+            run_once(pipeline, values, spy.uint3(len(data) // 256, 1, 1))
+            device.wait_for_idle()
+        work.check_kernel(kernel, target.to_numpy().view(np.float32))
+        yield clock.seconds

@@ -1,0 +1,117 @@
+"""The work that every contender does, and its right answers.
+
+A contender is a module in `contenders/`. Each of its ways to do a row is a generator: it sets up,
+and then for each sample does the work, checks the result and yields the seconds per operation.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+HERE = Path(__file__).parent
+SHADERS = HERE / "shaders"
+ADAPTER = os.environ.get("BENCH_ADAPTER", "")
+
+SIDE = 100
+CALLS = SIDE * SIDE
+TRIPS = 200
+CREATIONS = 5_000
+LARGE = 256 << 20
+TASKS = 1_000
+SUBMITS = 5
+# Elements of four floats, for each kernel.
+ELEMENTS = {"arithmetic": 1 << 16, "memory": 1 << 22}
+STEPS = 256
+
+Samples = Iterator[float]
+WAYS: dict[tuple[str, str], Callable[[], Samples]] = {}
+
+
+def way(row: str, name: str = "", *arguments: Any) -> Callable[[Any], Any]:
+    """Register a generator, called with `arguments`, as one way to do a row."""
+
+    def register(function: Any) -> Any:
+        WAYS[row, name] = lambda: function(*arguments)
+        return function
+
+    return register
+
+
+class Clock:
+    """Adds up the time that is spent in its `with` blocks."""
+
+    seconds = 0.0
+
+    def __enter__(self) -> "Clock":
+        self._start = time.perf_counter()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.seconds += time.perf_counter() - self._start
+
+
+def check(got: Any, expected: Any) -> None:
+    if not np.array_equal(got, expected):
+        raise AssertionError(f"wrong result: {got}, where {expected} was due")
+
+
+def items(count: int = CALLS) -> np.ndarray:
+    """One row for each call's buffer: a total, what a dispatch adds to it, and a draw's pixel."""
+    index = np.arange(count, dtype=np.uint32)
+    return np.stack([0 * index, index + 1, index % SIDE, index // SIDE], axis=1)
+
+
+def totals(runs: int, extra: bool, count: int = CALLS) -> np.ndarray:
+    """The totals after `runs` dispatches each. With `extra`, call i also pushed the number i."""
+    return runs * (items(count)[:, 1] + extra * np.arange(count))
+
+
+def picture() -> np.ndarray:
+    return items()[:, 1].reshape(SIDE, SIDE)
+
+
+def large_array() -> np.ndarray:
+    return np.arange(LARGE // 4, dtype=np.uint32)
+
+
+def kernel_input(kernel: str) -> np.ndarray:
+    return np.random.default_rng(0).random((ELEMENTS[kernel], 4), np.float32)
+
+
+def check_kernel(kernel: str, got: np.ndarray) -> None:
+    x = expected = kernel_input(kernel)
+    for _ in range(STEPS if kernel == "arithmetic" else 1):
+        expected = expected * expected * np.float32(0.125) + x
+    np.testing.assert_allclose(got.reshape(-1, 4)[::61], expected[::61], rtol=1e-5)
+
+
+def first_results(program: str, expected: str = "7") -> Samples:
+    """From the start of a process to the line that it prints."""
+    command = [sys.executable, HERE / "first_result" / program]
+    while True:
+        with Clock() as clock:
+            process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+            line = process.stdout.readline()
+        process.communicate()
+        check(line.strip(), expected)
+        yield clock.seconds
+
+
+def submit_time(submit: Callable[[], object], wait: Callable[[], object]) -> float:
+    """The median time of `submit` on the calling thread, without the device's work.
+
+    It is the thread's CPU time, since a software driver's threads take over the cores at once.
+    """
+    times = []
+    for _ in range(SUBMITS):
+        start = time.thread_time()
+        submit()
+        times.append(time.thread_time() - start)
+        wait()
+    return float(np.median(times))

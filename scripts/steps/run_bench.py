@@ -1,0 +1,19 @@
+"""Set up .venv-bench, with the peers, and run benchmarks/compare.py with these arguments."""
+
+import subprocess
+import sys
+
+from environment import prepare_checkout
+from project import ROOT, run_main
+
+_NEEDED = ("core", "glsl", "hlsl", "buffer_ptr", "taskgraph", "drivers")
+
+
+def main() -> int:
+    peers = ROOT / "requirements/bench.txt"
+    python = prepare_checkout(".venv-bench", _NEEDED, ["-r", str(peers)], [peers])
+    return subprocess.run([python, ROOT / "benchmarks/compare.py", *sys.argv[1:]]).returncode
+
+
+if __name__ == "__main__":
+    run_main(main)
