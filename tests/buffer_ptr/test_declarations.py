@@ -5,6 +5,8 @@ import pytest
 from support import hlsl
 from support.glsl import DAXA, MAIN, compile_glsl, operands, refusal
 
+pytestmark = pytest.mark.once
+
 LOAD, STORE, POINTER_STEP, MEMBER_DECORATE = 61, 62, 67, 72
 ALIGNED, NON_WRITABLE = 2, 24
 
@@ -89,7 +91,6 @@ def test_a_pointer_that_is_not_declared_gets_the_remedy(line):
     assert (first.line, "Put DAXA_DECL_BUFFER_PTR(Item)" in first.message) == (3, True)
 
 
-@pytest.mark.once
 def test_advance_is_free_as_a_name_in_hlsl():
     text = "struct Body { int x; [mutating] void advance(int a, int b, int c) { x += a; } };\n"
     body = "Body b = {0}; b.advance(1, 2, 3); *advance(push.p, i) = b.x + next(push.p);"
@@ -99,3 +100,11 @@ def test_advance_is_free_as_a_name_in_hlsl():
         virtual_files={"lib.slang": module},
     )
     assert len(operands(shader, POINTER_STEP)) == 2
+
+
+def test_a_pointer_to_another_type_is_no_argument():
+    text = f"""{DAXA}DAXA_DECL_PUSH_CONSTANT(daxa_RWBufferPtr(float), numbers)
+        uint read(daxa_BufferPtr(uint) pointer) {{ return deref(pointer); }}
+        void main() {{ deref(numbers) = read(numbers); }}"""
+    said = "passes a daxa_RWBufferPtr(float) to a function that takes a daxa_BufferPtr(uint)"
+    assert said in str(refusal(text))

@@ -135,3 +135,19 @@ def test_a_write_through_a_read_only_pointer_works_as_in_daxa(device, tmp_path, 
     numbers = device.create_buffer(data=np.zeros(1 + COUNT, np.uint32))
     dispatch(device, tmp_path, text, body, language)[1](numbers=numbers)
     assert device.read_buffer(numbers, np.uint32).tolist() == [28, 7, 7, 7, 7]
+
+
+def test_a_function_takes_either_kind_of_pointer(device, tmp_path):
+    text = """
+        struct Pair { daxa_u32 both[2]; };
+        DAXA_DECL_BUFFER_PTR(Pair)
+        struct Push { daxa_RWBufferPtr(Pair) pair; daxa_RWBufferPtr(daxa_u32) numbers; };
+        #if DAXA_SHADER
+        uint first(daxa_BufferPtr(Pair) pointer) { return deref(pointer).both[0]; }
+        uint second(const daxa_BufferPtr(daxa_u32) pointer) { return deref_i(pointer, 1); }
+        #endif
+    """
+    body = "deref_i(push.numbers, 2 + i) = first(push.pair) * i + second(push.numbers);"
+    numbers = device.create_buffer(data=np.uint32([10, 3, 0, 0, 0, 0]))
+    dispatch(device, tmp_path, text, body)[1](pair=numbers, numbers=numbers)
+    assert device.read_buffer(numbers, np.uint32).tolist() == [10, 3, 3, 13, 23, 33]

@@ -18,7 +18,8 @@ POINTERS = f"""{DAXA}
 struct Padded {{ daxa_u64 a; daxa_u32 b; }};
 DAXA_DECL_BUFFER_PTR(Padded)
 DAXA_DECL_PUSH_CONSTANT(daxa_RWBufferPtr(Padded), items)
-void main() {{ deref(items + 1).b = 1; }}
+uint b_of(daxa_BufferPtr(Padded) item) {{ return deref(item).b; }}
+void main() {{ deref(items + 1).b = b_of(items); }}
 """
 
 

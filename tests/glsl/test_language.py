@@ -7,6 +7,8 @@ import pytest
 import daxa_core as daxa
 from support.glsl import DAXA, MAIN, compile_glsl, refusal, workgroup
 
+pytestmark = pytest.mark.once
+
 MESH = "#extension GL_EXT_mesh_shader : require\n"
 STAGES = {
     "comp": ("COMPUTE", ""),

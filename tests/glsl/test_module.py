@@ -4,6 +4,8 @@ import pytest
 
 from support.glsl import DAXA, compile_glsl, operands, refusal
 
+pytestmark = pytest.mark.once
+
 SHADER, FLOAT16, FLOAT64, INT64, INT8 = 1, 9, 10, 11, 39
 CUBE_ARRAY, SAMPLED_1D, WRITE_WITHOUT_FORMAT, INT64_IMAGE, ADDRESSES = 45, 43, 56, 5016, 5347
 TABLE, SAMPLED_INDEXING, STORAGE_INDEXING = {SHADER, 5301, 5302}, 5307, 5309

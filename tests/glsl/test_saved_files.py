@@ -4,6 +4,8 @@ import pytest
 
 import daxa_core as daxa
 
+pytestmark = pytest.mark.once
+
 FILES = {
     "main.glsl": '#version 460\n#include "lib/size.inl" // \N{EURO SIGN} café\n'
     "layout(local_size_x = SIZE) in;\nvoid main() {}\n",

@@ -76,7 +76,10 @@ def test_the_methods_of_an_id(device):
     ]
 
 
-@pytest.mark.parametrize(("columns", "rows"), [(2, 2), (3, 3), (4, 3), (2, 4)])
+@pytest.mark.parametrize(
+    ("columns", "rows"),
+    [(4, 3), *(pytest.param(*shape, marks=pytest.mark.once) for shape in ((2, 2), (3, 3), (2, 4)))],
+)
 def test_mul_is_numpys_product_wherever_the_matrix_lies(device, tmp_path, columns, rows):
     matrix, vector = f"daxa_f32mat{columns}x{rows}", f"daxa_f32vec{rows}"
     text = f"""{DAXA}

@@ -7,6 +7,8 @@ import pytest
 import daxa_core as daxa
 from support.hlsl import DAXA, compile_hlsl, constant, main, workgroup
 
+pytestmark = pytest.mark.once
+
 
 @pytest.mark.parametrize(
     "line",

@@ -5,6 +5,8 @@ import pytest
 from support.glsl import operands
 from support.hlsl import DAXA, compile_hlsl, main, pushed
 
+pytestmark = pytest.mark.once
+
 DECORATE, NON_UNIFORM, COHERENT = 71, 5300, 23
 SHADER, WRITE_WITHOUT_FORMAT = 1, 56
 SAMPLED_INDEXING, BUFFER_INDEXING, STORAGE_INDEXING = 5307, 5308, 5309

@@ -8,6 +8,8 @@ import daxa_core as daxa
 from support.glsl import operands
 from support.hlsl import compile_hlsl, main, refused
 
+pytestmark = pytest.mark.once
+
 ALL_STAGES = Path(__file__).with_name("all_stages.slang")
 ENTRY_POINT = 15
 

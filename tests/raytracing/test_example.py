@@ -18,7 +18,7 @@ def test_it_matches_the_gallery(device, tmp_path):
     run(*EXAMPLE, *options, cwd=tmp_path, DAXA_VALIDATION=1)
     with Image.open(tmp_path / "small.png") as small:
         ours = np.float32(small)
-    with Image.open(ROOT / "docs/images/path_tracer.png") as large:
+    with Image.open(ROOT / "docs/images/path_tracer.jpg") as large:
         gallery = np.float32(large.convert("RGB").resize((64, 36), Image.Resampling.BOX))
     assert abs(ours - gallery).mean() < 6
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 
-from daxa_core import CompileRequest, Diagnostic
+from daxa_core import CompileRequest, Diagnostic, ShaderStage
 
 from ._accesses import mend_accesses
 from ._alignment import ReferenceBlocks
+from ._arguments import cast_pointer_arguments
 from ._empty_structs import mend_empty_structs
-from ._glslang import Glslang, Rejected
+from ._glslang import Glslang, Invalid, Rejected
 from ._limits import Excess, check_expressions
 from ._locate import find_glslang, is_library
 from ._non_uniform import spread_non_uniform
@@ -25,9 +26,9 @@ def compile_glsl(request: CompileRequest) -> bytes:
         code = glslang.preprocess(unit.main, unit.files, request.stage)
         check_expressions(code)
         blocks = ReferenceBlocks(_select_entry_point(mend_empty_structs(code), request))
-        module = Module(glslang.compile(blocks.code(), request.stage))
+        module = _module(glslang, blocks.code(), request.stage)
         if blocks.fit(module):
-            module = Module(glslang.compile(blocks.code(), request.stage))
+            module = _module(glslang, blocks.code(), request.stage)
     except Rejected as rejected:
         raise unit.error(rejected.args[0], _advice_on_pointers(code)) from None
     except Excess as excess:
@@ -36,6 +37,18 @@ def compile_glsl(request: CompileRequest) -> bytes:
     mend_accesses(module, blocks.code())
     spread_non_uniform(module)
     return bytes(module)
+
+
+def _module(glslang: Glslang, code: str, stage: ShaderStage) -> Module:
+    try:
+        module = Module(glslang.compile(code, stage))
+    except Invalid as invalid:
+        module = Module(invalid.spirv)
+        if not cast_pointer_arguments(module):
+            raise
+    else:
+        cast_pointer_arguments(module)  # glslang's program does not validate.
+    return module
 
 
 def _open_glslang() -> Glslang:

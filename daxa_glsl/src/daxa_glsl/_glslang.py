@@ -15,6 +15,14 @@ class Rejected(Exception):
     """glslang did not accept the code. The one argument is its log."""
 
 
+class Invalid(Rejected):
+    """glslang accepted the code, but its validator refused `spirv`."""
+
+    def __init__(self, log: str, spirv: bytes) -> None:
+        super().__init__(log)
+        self.spirv = spirv
+
+
 class Glslang(Protocol):
     def preprocess(self, code: str, files: Mapping[str, str], stage: ShaderStage) -> str:
         """The code with its macros expanded and its includes, all among `files`, in place."""

@@ -12,7 +12,7 @@ from typing import Any
 
 from daxa_core import PluginError, ShaderStage
 
-from ._glslang import Rejected, protect_strings
+from ._glslang import Invalid, Rejected, protect_strings
 from ._limits import INCLUDE_CYCLE, MAX_INCLUDE_DEPTH, MAX_INCLUDED_BYTES, MAX_INCLUDES
 
 # glslang's number for each `ShaderStage`.
@@ -113,10 +113,13 @@ class Library:
                     raise Rejected(_text(c["program_get_info_log"](program)))
                 c["program_SPIRV_generate"](program, _STAGES[stage])
                 log = _text(c["program_SPIRV_get_messages"](program))
-                if "error:" in log or "Missing functionality" in log:
+                if "Missing functionality" in log:
                     raise Rejected(log)
                 size = 4 * c["program_SPIRV_get_size"](program)
-                return ctypes.string_at(c["program_SPIRV_get_ptr"](program), size)
+                spirv = ctypes.string_at(c["program_SPIRV_get_ptr"](program), size)
+                if "error:" in log:
+                    raise Invalid(log, spirv)
+                return spirv
             finally:
                 c["program_delete"](program)
 

@@ -14,7 +14,7 @@ class Op:
     TRUE, FALSE, CONSTANT, COMPOSITE, NULL, SPEC_CONSTANT = 41, 42, 43, 44, 46, 50
     FUNCTION, PARAMETER, CALL, VARIABLE, TEXEL_POINTER, LOAD = 54, 55, 57, 59, 60, 61
     STORE, ACCESS_CHAIN, DECORATE, MEMBER_DECORATE, COPY_OBJECT = 62, 65, 71, 72, 83
-    COMBINE_SAMPLER, EXTRACT_IMAGE, EXECUTION_MODE_ID = 86, 100, 331
+    COMBINE_SAMPLER, EXTRACT_IMAGE, BITCAST, EXECUTION_MODE_ID = 86, 100, 124, 331
     RAY_QUERY, ACCELERATION_STRUCTURE = 4472, 5341
 
 
@@ -60,6 +60,10 @@ class Module:
 
     def types(self) -> dict[int, Instruction]:
         return {each.args[0]: each for each in self.declarations if each.op in TYPES}
+
+    def new_id(self) -> int:
+        self._header[3] += 1
+        return self._header[3] - 1
 
     def add(self, op: int, added: list[list[int]]) -> None:
         """Add declarations before the first of their kind, which must exist."""

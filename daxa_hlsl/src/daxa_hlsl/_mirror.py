@@ -66,12 +66,13 @@ class Mirror:
     def write(self, folder: Path) -> None:
         files = {
             "defines": f"#pragma once\n{self._define_text}",
-            # A user's macro named T or `value` must not rewrite Daxa's own types.
+            # A user's macro named T or `value` must not rewrite the types of Daxa or a plugin.
             "daxa_defines": _define_lines(self._request, "DAXA_"),
         }
         for name, text in self._texts.items():
             # Each module is preprocessed apart, so each gets the macros.
-            defines = "daxa_defines" if self.sources[name].path == _OWN_MODULE else "defines"
+            provided = self.sources[name].is_header and name != self.main
+            defines = "daxa_defines" if provided else "defines"
             start = f'#include "{defines}"\n' if name in self._modules else ""
             # Slang calls it a cycle before it looks at the guard that ends it.
             if _GUARD.match(text) and name in self._included_by(name):
