@@ -114,9 +114,12 @@ if __name__ == "__main__":
     options = parser.parse_args()
     if options.samples < 1:
         parser.error("--samples must be at least 1")
+    known = Image.registered_extensions().get(options.output.suffix.lower()) in Image.SAVE
+    if not known or not options.output.parent.is_dir():
+        parser.error("--output must be a picture's name, such as a.png, in a folder that exists")
     try:
         with daxa.create_device() as device:
             Image.fromarray(render(device, options.size, options.samples)).save(options.output)
-    except daxa.DaxaError as error:
+    except (daxa.DaxaError, OSError) as error:
         parser.exit(1, f"{type(error).__name__}: {error}\n")
     print(f"wrote {options.output}")

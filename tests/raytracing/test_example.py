@@ -27,3 +27,9 @@ def test_it_matches_the_gallery(device, tmp_path):
 def test_it_names_a_missing_feature(tmp_path):
     output = run(*EXAMPLE, cwd=tmp_path, status=1, DAXA_DRIVER="swiftshader")
     assert output.startswith("FeatureError: a ray tracing pipeline needs the feature")
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("output", ["picture.pgn", "absent/picture.png"])
+def test_a_bad_output_is_refused_before_the_render(tmp_path, output):
+    assert "--output must be" in run(*EXAMPLE, "--output", output, cwd=tmp_path, status=2)

@@ -193,3 +193,24 @@ def test_hot_reload_swaps_the_binding_table_too(shared_device, tmp_path):
 
     assert run(device, pipeline, tlas, 1, reload_then_trace) == [1]
     assert run(device, pipeline, tlas, 1) == [2]
+
+
+@pytest.mark.once
+def test_hot_reload_of_one_hlsl_file_with_several_stages(shared_device, tmp_path):
+    device, file = shared_device, tmp_path / "stages.hlsl"
+    text = f"""{COMMON}struct Payload {{ uint value; }};
+        [shader("raygeneration")] void start() {{
+            uint i = DispatchRaysIndex().x;
+            RayDesc ray = {{float3({SPACING} * i, 0, 1), 0, float3(0, 0, -1), 9}};
+            Payload payload = {{99}};
+            TraceRay(push.tlas.get(), 0, 0xFF, 0, 0, 0, ray, payload);
+            push.results[i] = payload.value;
+        }}
+        [shader("miss")] void missed(inout Payload payload) {{ payload.value = %s; }}"""
+    file.write_text(text % 1)
+    manager, (_, tlas) = PipelineManager(device), simple_scene(device)
+    pipeline = manager.add(rt.create_ray_tracing_pipeline, device, raygen=file, miss=[str(file)])
+    for value, works, expected in (("oops", False, 1), (2, True, 2)):
+        file.write_text(text % value)
+        assert [each.error is None for each in manager.reload_all()] == [works]
+        assert run(device, pipeline, tlas, 2) == [99, expected]

@@ -44,8 +44,16 @@ def cast_pointer_arguments(module: Module) -> bool:
 def _check_alike(module: Module, given: int, wanted: int) -> None:
     """Refuse two blocks with different members."""
     types = module.types()
-    if types[given].args[1:] != types[wanted].args[1:]:
-        names = {each.args[0]: each.text(1) for each in module.declarations if each.op == Op.NAME}
+    names = {each.args[0]: each.text(1) for each in module.declarations if each.op == Op.NAME}
+
+    def spelled(kind: int) -> object:
+        # glslang declares a struct, and so an array of it, anew for a read-only block.
+        op, args = types[kind]
+        if op in (Op.ARRAY, Op.RUNTIME_ARRAY):
+            return spelled(args[1]), args[2:]
+        return names.get(kind, kind) if op == Op.STRUCT else kind
+
+    if [*map(spelled, types[given].args[1:])] != [*map(spelled, types[wanted].args[1:])]:
         passed, taken = (
             re.sub(r"^(daxa_(?:RW)?BufferPtr)_(.+)", r"\1(\2)", names.get(block, "pointer"))
             for block in (given, wanted)
