@@ -48,7 +48,10 @@ def measure(row: str, rounds: int) -> Results:
         results: Results = {(who, way): [] for who in workers for way in begun[who].result()}
         for turn in range(_WARM_UP + rounds):
             for who, way in list(results)[:: 1 if turn % 2 else -1]:
-                results[who, way].append(workers[who].submit(_sample, way).result())
+                sample = workers[who].submit(_sample, way)
+                if error := sample.exception():
+                    raise RuntimeError(f"{who} failed at '{row}' {way}") from error
+                results[who, way].append(sample.result())
         for worker in workers.values():
             worker.submit(_end).result()
     return {key: samples[_WARM_UP:] for key, samples in results.items()}
@@ -95,6 +98,8 @@ def main() -> None:
     measured = {}
     with tempfile.TemporaryDirectory() as cache:
         os.environ["BENCH_CACHE"] = cache
+        # An installed package has its bytecode.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         for row in options.rows or ROWS:
             measured[row] = measure(row, options.rounds)
             print(ROWS[row].title, file=sys.stderr)

@@ -1,4 +1,4 @@
-"""slangpy, through its low-level encoders, with hot reload and debug layers off."""
+"""slangpy, through its low-level encoders, with hot reload and all validation off."""
 
 import itertools
 
@@ -9,8 +9,11 @@ from work import CALLS, SHADERS, Clock, Samples, check, way
 
 VULKAN = spy.DeviceType.vulkan
 luid = next(a.luid for a in spy.Device.enumerate_adapters(VULKAN) if a.name == work.ADAPTER)
-device = spy.Device(type=VULKAN, adapter_luid=luid, enable_hot_reload=False)
+device = spy.Device(
+    type=VULKAN, adapter_luid=luid, enable_hot_reload=False, enable_rhi_validation=False
+)
 USAGE = spy.BufferUsage.shader_resource | spy.BufferUsage.unordered_access
+USAGE |= spy.BufferUsage.copy_source | spy.BufferUsage.copy_destination
 ONE = spy.uint3(1, 1, 1)
 
 
@@ -48,20 +51,30 @@ def entry_of(root: spy.ShaderObject) -> spy.ShaderCursor:
 
 @way("dispatches", "buffers", "bound", False, CALLS)
 @way("dispatches", "pointers", "pointer", False, CALLS)
+@way("dispatches", "shader objects", "objects", False, CALLS)
+@way("graph", "shader objects", "objects", False, work.TASKS)
 @way("structs", "buffers", "bound", True, CALLS)
 @way("structs", "pointers", "pointer", True, CALLS)
 @way("graph", "buffers", "bound", False, work.TASKS)
 @way("graph", "pointers", "pointer", False, work.TASKS)
 def dispatches(form: str, build: bool, count: int) -> Samples:
-    pipeline = device.create_compute_pipeline(program(f"add_{form}"))
+    shader = program("add_bound" if form == "bound" else "add_pointer")
+    pipeline = device.create_compute_pipeline(shader)
     buffers = create_items(count)
     values = arguments(form, buffers)
+    roots = [device.create_root_shader_object(shader) for _ in values if form == "objects"]
+    for root, value in zip(roots, values, strict=False):
+        entry_of(root)["item"] = value
     for run in itertools.count(1):
         with Clock() as clock:
             encoder = device.create_command_encoder()
             with encoder.begin_compute_pass() as calls:
                 entry = entry_of(calls.bind_pipeline(pipeline))
-                if build:
+                if roots:
+                    for root in roots:
+                        calls.bind_pipeline(pipeline, root)
+                        calls.dispatch_compute(ONE)
+                elif build:
                     for index, value in enumerate(values):
                         entry["item"], entry["extra"] = value, index
                         calls.dispatch_compute(ONE)

@@ -150,7 +150,7 @@ def run_once(pipeline: wgpu.GPUComputePipeline, group: wgpu.GPUBindGroup, groups
 def read(buffer: wgpu.GPUBuffer) -> np.ndarray:
     if not buffer.usage & wgpu.BufferUsage.MAP_READ:
         return np.frombuffer(queue.read_buffer(buffer), np.uint32)
-    buffer.map_sync("READ_NOSYNC")
+    buffer.map_sync("READ")
     result = np.frombuffer(buffer.read_mapped(copy=False), np.uint32).copy()
     buffer.unmap()
     return result

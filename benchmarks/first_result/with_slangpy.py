@@ -8,6 +8,7 @@ cache = Path(os.environ["BENCH_CACHE"])
 device = spy.Device(
     type=spy.DeviceType.vulkan,
     enable_hot_reload=False,
+    enable_rhi_validation=False,
     compiler_options={"include_paths": [Path(__file__).parent]},
     module_cache_path=cache / "modules",
     shader_cache_path=cache / "shaders",
