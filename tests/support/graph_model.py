@@ -31,7 +31,7 @@ class Part(NamedTuple):
     mips: range
     layers: range
 
-    def keys(self):
+    def subresources(self):
         return list(itertools.product(self.mips, self.layers))
 
 
@@ -48,7 +48,10 @@ class Op(NamedTuple):
 
     def pairs(self):
         """Each key of `dst`, with the key of `src` that it is made from."""
-        return zip(self.dst.keys(), itertools.cycle(self.src.keys() if self.src else [None]))
+        return zip(
+            self.dst.subresources(),
+            itertools.cycle(self.src.subresources() if self.src else [None]),
+        )
 
 
 TRANSFERS = ("clear", "copy", "copy", "upload")
@@ -69,7 +72,7 @@ def _span(rng, total):
 
 
 def _cells(part, homes):
-    return {(homes[part.handle], key) for key in part.keys()} if part else set()
+    return {(homes[part.handle], key) for key in part.subresources()} if part else set()
 
 
 def _can_copy(shapes, src, dst, dst_defined):
@@ -154,7 +157,7 @@ def run_in_order(program, homes, outside, hidden, frame):
     for op in program.ops:
         dst, shape = data[op.dst.handle], program.shapes[op.dst.handle]
         if op.kind == "copy":
-            words = np.concatenate([data[op.src.handle][key] for key in op.src.keys()])
+            words = np.concatenate([data[op.src.handle][key] for key in op.src.subresources()])
         for key, src_key in op.pairs():
             length = shape.length(key[0])
             if op.kind == "clear":

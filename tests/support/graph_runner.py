@@ -44,7 +44,7 @@ void main() {
     else imageStore(images[dst], at, imageLoad(images[dst], at) * factor + word);
 }
 #elif DAXA_SHADER_STAGE == DAXA_SHADER_STAGE_VERTEX
-void main() { gl_Position = vec4(gl_VertexIndex == 1 ? 3 : -1, gl_VertexIndex == 2 ? 3 : -1, 0, 1); }
+void main() { gl_Position = vec4(ivec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 4 - 1, 0, 1); }
 #else
 layout(location = 0) out uint color;
 void main() { color = made(uint(gl_FragCoord.y) * dst_side + uint(gl_FragCoord.x)); }
@@ -161,7 +161,7 @@ class Runner:
 
     def _upload(self, op, task):
         shape, id = self.program.shapes[op.dst.handle], task.id(self.handles[op.dst.handle])
-        for mip, layer in op.dst.keys():
+        for mip, layer in op.dst.subresources():
             scratch = task.scratch(model.upload_data(op, self.world.frame, shape.length(mip)))
             if shape.words:
                 task.cmd.copy_buffer_to_buffer(scratch, id)

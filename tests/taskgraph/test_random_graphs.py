@@ -119,5 +119,5 @@ def test_synchronisation_validation_is_on(sync_device, monkeypatch):
     buffer = graph.create_buffer(16)
     graph.add_clear(buffer)
     graph.add_clear(buffer)
-    with pytest.raises(daxa.ValidationError, match="WRITE.AFTER.WRITE"):
+    with pytest.raises(daxa.ValidationError, match=r"WRITE.AFTER.WRITE"):
         graph.execute()
