@@ -22,7 +22,7 @@ FLAT = """#include "live.inl"
 layout(location = 0) out vec4 pixel;
 void main() {{ pixel = vec4(gl_FragCoord.xy / frame.size, {}, 1); }}
 """
-needs_pointers = pytest.mark.daxa_features("shader_int64")
+needs_int64 = pytest.mark.daxa_features("shader_int64")
 
 
 def script(name):
@@ -114,12 +114,13 @@ def check_scene(picture):
     assert value[sun > 0.8].mean() > 1.4 * value[sun < 0.3].mean()
 
 
-@needs_pointers
+@needs_int64
 def test_textured_scene(device, tmp_path):
     check_scene(render("textured_scene", tmp_path))
 
 
-def test_boids(tmp_path):
+@needs_int64
+def test_boids(device, tmp_path):
     example = runpy.run_path(script("boids"))
     rules, boids, seconds = example["shared"], example["scattered"](150), example["STEP_SECONDS"]
     position, velocity = boids["position"], boids["velocity"]
@@ -220,7 +221,7 @@ def test_live_shader_follows_edits_in_a_window(desktop, tmp_path, capfd):
 
 
 @pytest.mark.once
-@needs_pointers
+@needs_int64
 def test_the_scene_follows_a_resize_and_a_drag(device, desktop):
     def is_whole():
         with contextlib.suppress(AssertionError):
@@ -237,7 +238,8 @@ def test_the_scene_follows_a_resize_and_a_drag(device, desktop):
 
 
 @pytest.mark.once
-def test_boids_fly_until_paused(desktop):
+@needs_int64
+def test_boids_fly_until_paused(device, desktop):
     def moves():
         before = desktop.screenshot(window, SMALL)
         time.sleep(0.2)

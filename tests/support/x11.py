@@ -64,10 +64,13 @@ class Desktop:
         self._place = 160 * int(os.getenv("PYTEST_XDIST_WORKER", "gw0")[2:]), 800
 
     def _call(self, name, window, *arguments):
+        # Another program's window may be gone, and Xlib's own handler would end the test run.
+        handler = self._x.XSetErrorHandler(_IGNORE_ERROR)
         result = getattr(self._x, name)(self._display, c_ulong(window), *arguments)
         # The second answer comes after the server has written its events to the other clients.
         for _ in range(2):
             self._x.XSync(self._display, False)
+        self._x.XSetErrorHandler(c_void_p(handler))
         return result
 
     def _atom(self, name):
@@ -115,16 +118,13 @@ class Desktop:
 
     def find(self, title):
         """The window with this title, or None."""
-        # Other programs' windows may go meanwhile, and Xlib's own handler would exit.
-        before = self._x.XSetErrorHandler(_IGNORE_ERROR)
-        try:
-            return next((each for each in self.windows() if self.title(each) == title), None)
-        finally:
-            self._x.XSetErrorHandler(c_void_p(before))
+        return next((each for each in self.windows() if self.title(each) == title), None)
 
     def screenshot(self, window, size):
         """(height, width, RGB), as the server shows it."""
         image = self._call("XGetImage", window, 0, 0, *size, c_ulong(0xFFFFFF), _Z_PIXMAP)
+        if not image:
+            raise OSError("the window is gone, hidden or smaller than that")
         data = ctypes.string_at(image[0].data, size[0] * size[1] * 4)
         self._x.XDestroyImage(image)
         return np.frombuffer(data, np.uint8).reshape(size[1], size[0], 4)[..., 2::-1]
