@@ -15,7 +15,7 @@ def test_each_execution_presents_and_records_only_what_meets_the_screen(device, 
     with Swapchain(device, surface, format="B8G8R8A8_UNORM") as swapchain:
         screen = graph.add_image(name="screen")
         scene = graph.create_image(format="R8G8B8A8_UNORM", size=(4, 4))
-        seen = graph.add_buffer(device.create_buffer(32 * 16 * 4))
+        seen = graph.add_buffer()
         for _ in range(20):
             graph.add_task(
                 calls.append, uses={graph.add_buffer(device.create_buffer(4)): "CS::W"}, static=True
@@ -25,12 +25,12 @@ def test_each_execution_presents_and_records_only_what_meets_the_screen(device, 
         graph.add_copy(screen, seen)
         graph.add_present(screen, swapchain)
         for number, image in enumerate(swapchain.frames(8)):
-            device.write_buffer(seen.id, bytes(32 * 16 * 4))
+            # A driver may ignore the size that a headless surface asks for.
+            seen.set(device.create_buffer(data=bytes(4 * swapchain.size[0] * swapchain.size[1])))
             screen.set(image)
             graph.execute()
             assert not device.is_id_valid(image)
-            pixels = device.read_buffer(seen.id, np.uint8).reshape(-1, 4)
-            assert (pixels == (0, 0, 255, 255)).all(1).sum() == (128 if number < 4 else 512)
+            assert (device.read_buffer(seen.id, np.uint32) == 0xFFFF0000).all()
             if number == 3:
                 surface.size = 32, 16
     assert len(calls) == 20

@@ -31,6 +31,8 @@ def test_a_chain_of_20_transients_takes_the_memory_of_at_most_3(traced, kinds):
     ]
     for src, dst in itertools.pairwise([first, *chain, last]):
         graph.add_copy(src, dst)
+    device.wait_idle()
+    device.collect_garbage()
     before = device.memory_report().used_bytes
     graph.compile()
     taken, report = device.memory_report().used_bytes - before, graph.report()
