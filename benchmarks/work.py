@@ -24,7 +24,7 @@ TRIPS = 200
 CREATIONS = 5_000
 LARGE = 256 << 20
 TASKS = 1_000
-SUBMITS = 5
+SUBMITS = 9
 # Elements of four floats, for each kernel.
 ELEMENTS = {"arithmetic": 1 << 16, "memory": 1 << 22}
 STEPS = 256
@@ -104,14 +104,11 @@ def first_results(program: str, expected: str = "7") -> Samples:
 
 
 def submit_time(submit: Callable[[], object], wait: Callable[[], object]) -> float:
-    """The median time of `submit` on the calling thread, without the device's work.
-
-    It is the thread's CPU time, since a software driver's threads take over the cores at once.
-    """
+    """The median time of `submit`, called again and again with earlier work still in flight."""
     times = []
     for _ in range(SUBMITS):
-        start = time.thread_time()
+        start = time.perf_counter()
         submit()
-        times.append(time.thread_time() - start)
-        wait()
+        times.append(time.perf_counter() - start)
+    wait()
     return float(np.median(times))

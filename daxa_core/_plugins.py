@@ -14,6 +14,7 @@ import pluggy
 
 from . import _checks as checks
 from . import _hints
+from ._entry_points import distributions_by_plugin, find_entry_points
 from ._errors import PluginError, PluginWarning
 from ._hooks import PLUGIN_API, Command, Driver, Feature, Header, Hooks
 from ._shaders.frontend import Frontend
@@ -60,14 +61,12 @@ class Plugins:
 
     def info(self) -> list[PluginInfo]:
         """Every plugin that was found, in use or not."""
-        found = []
-        for name, info in sorted(self._infos.items()):
-            # Read here, since parsing a distribution's metadata would slow every start.
-            dist = getattr(self._entries.get(name), "dist", None)
-            found.append(
-                info._replace(distribution=dist.name, version=dist.version) if dist else info
-            )
-        return found
+        # Read here, since parsing a distribution's metadata would slow every start.
+        origins = {n: o for n, o in distributions_by_plugin().items() if n in self._installed}
+        return [
+            PluginInfo(name, *origins.get(name, ("", "")), info.hooks, info.problem)
+            for name, info in sorted(self._infos.items())
+        ]
 
     def names(self) -> list[str]:
         """The names of the plugins in use."""
@@ -109,14 +108,12 @@ class Plugins:
         return list(self._unique(self._ask("daxa_commands", Command), "command").values())
 
     def _load_installed(self, only: set[str] | None, left_out: set[str]) -> None:
-        from importlib.metadata import entry_points
-
-        installed = sorted(entry_points(group="daxa"), key=lambda entry: entry.name)
+        installed = find_entry_points()
         for name in sorted((only or set()) - {_canonical(entry.name) for entry in installed}):
             raise PluginError(
                 f"plugin '{name}' is not installed. `daxa plugins` lists those that are."
             )
-        self._entries = {entry.name: entry for entry in installed}
+        self._installed = {entry.name for entry in installed}
         for entry in installed:
             info = PluginInfo(entry.name, "", "", (), "")
             name = _canonical(entry.name)

@@ -5,8 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .. import vk
 from .._errors import OutOfMemoryError
+from .host_data import HostMemory
+from .quick import wide
 from .ranges import FreeRanges
 
 if TYPE_CHECKING:
@@ -40,12 +44,14 @@ def rank_memory_types(flags: Sequence[int], allowed: int, purpose: str) -> list[
 
 
 class Block:
-    """One `VkDeviceMemory`. `mapped` is its host address, or 0."""
+    """One `VkDeviceMemory`. `mapped` is its host address, or 0, and `bytes` a view of it."""
 
-    __slots__ = ("coherent", "handle", "mapped", "pool", "ranges", "type")
+    __slots__ = ("argument", "bytes", "coherent", "handle", "mapped", "pool", "ranges", "type")
 
     def __init__(self, handle: int, size: int, type: int, pool: list[Block]) -> None:
         self.handle = handle
+        self.argument = wide(handle)
+        self.bytes = memoryview(b"")
         self.ranges = FreeRanges(size)
         self.type = type
         self.pool = pool
@@ -133,6 +139,7 @@ class Allocator:
                 context.destroy("vkFreeMemory", block.handle)
                 raise
             block.mapped = address.value or 0
+            block.bytes = np.asarray(HostMemory(block.mapped, size)).data
             block.coherent = bool(flags & _COHERENT) and not self._force_staging
         pool.insert(0, block)
         return block

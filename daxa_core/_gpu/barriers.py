@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 from collections.abc import Sequence
 
 from .. import vk
@@ -33,7 +34,7 @@ def discard(image: int, part: vk.ImageSubresourceRange, masks: Masks) -> vk.Imag
     return vk.ImageMemoryBarrier2(*masks, *layouts, *families, image, part)
 
 
-FULL = dependency([EVERYTHING])
+FULL = ctypes.byref(dependency([EVERYTHING]))
 # Ends every command buffer. It orders later submissions, and shows the results to the host,
 # which a semaphore alone does not.
-CLOSING = dependency([(ALL, WRITE, ALL | vk.PIPELINE_STAGE_2_HOST_BIT, READ_WRITE)])
+CLOSING = ctypes.byref(dependency([(ALL, WRITE, ALL | vk.PIPELINE_STAGE_2_HOST_BIT, READ_WRITE)]))

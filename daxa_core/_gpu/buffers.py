@@ -15,6 +15,7 @@ from .enums import Memory
 from .id_pool import IdPool, Resource, Slots
 from .lifetime import Lifetime
 from .memory_block import MemoryBlock, MemoryRequirements, place, rounded
+from .quick import wide
 
 if TYPE_CHECKING:
     from .context import Context
@@ -31,6 +32,8 @@ _USAGE = (
 # A cache line, and enough for any pointer's `buffer_reference_align` in common use.
 _ALIGNMENT = 64
 _MAX_REMEMBERED_SIZES = 4096
+# Copying these is quicker than a call to memset.
+_ZEROS = memoryview(bytes(4096))
 
 
 class BufferInfo(NamedTuple):
@@ -63,15 +66,9 @@ class Buffer(Resource):
     purpose: str
     size: int
 
-    def descriptors(self) -> list[vk.WriteDescriptorSet]:
-        context = self.context
-        reach = min(self.size + -self.size % 4, context.limits.max_storage_buffer_range)
-        info = vk.DescriptorBufferInfo(self.handle, 0, reach)
-        return [context.table.entry(table.STORAGE_BUFFERS, self.id & INDEX_MASK, info)]
-
     def free(self) -> None:
         context = self.context
-        context.vk.vkDestroyBuffer(context.handle, self.handle, None)
+        context.quick.destroy_buffer(context.quick.device, wide(self.handle), None)
         if self.block is None:
             context.allocator.free(self.allocation)
         else:
@@ -109,6 +106,8 @@ class Buffers(IdPool[Buffer]):
         self._info = vk.BufferCreateInfo(usage=usage)
         self._address_info = vk.BufferDeviceAddressInfo()
         self._handle = vk.handle()
+        self._creation = ctypes.byref(self._info), None, ctypes.byref(self._handle)
+        self._address_query = ctypes.byref(self._address_info)
         self._needs: dict[int, tuple[int, int, int]] = {}
 
         self._address_table = self.make(8 * (capacity + 1), "upload")
@@ -157,7 +156,7 @@ class Buffers(IdPool[Buffer]):
     ) -> Buffer:
         """A buffer with no id, under the lock."""
         context = self._context
-        functions, device = context.vk, context.handle
+        quick = context.quick
         buffer = Buffer()
         if block is None:
             length, alignment, types = self._needs.get(size) or self._query(size)
@@ -177,9 +176,15 @@ class Buffers(IdPool[Buffer]):
         try:
             # Whole words, since that is how Vulkan fills a buffer.
             self._info.size = size + -size % 4
-            functions.vkCreateBuffer(device, self._info, None, self._handle)
+            info, allocator, handle = self._creation
+            if result := quick.create_buffer(quick.device, info, allocator, handle):
+                quick.check("vkCreateBuffer", result)
             buffer.handle = self._handle.value
-            functions.vkBindBufferMemory(device, buffer.handle, memory.handle, offset)
+            result = quick.bind_buffer_memory(
+                quick.device, wide(buffer.handle), memory.argument, wide(offset)
+            )
+            if result:
+                quick.check("vkBindBufferMemory", result)
         except BaseException:
             buffer.free()
             raise
@@ -204,12 +209,15 @@ class Buffers(IdPool[Buffer]):
         buffer.name = name
         buffer.needs_clear = False
         if clear and block is None:
-            if buffer.mapped:
-                ctypes.memset(buffer.mapped, 0, size)
-            else:
+            if not buffer.mapped:
                 buffer.needs_clear = True
+            elif size <= len(_ZEROS):
+                memory, offset, _ = buffer.allocation
+                memory.bytes[offset : offset + size] = _ZEROS[:size]
+            else:
+                ctypes.memset(buffer.mapped, 0, size)
         self._address_info.buffer = buffer.handle
-        buffer.address = context.vk.vkGetBufferDeviceAddress(context.handle, self._address_info)
+        buffer.address = context.quick.get_buffer_address(context.quick.device, self._address_query)
         self._addresses[index] = buffer.address
         self.add(buffer, index, buffer.address)
         if name:

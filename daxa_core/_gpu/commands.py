@@ -17,12 +17,12 @@ from .buffers import Buffer
 from .handle import owned_by
 from .host_data import as_bytes, check_struct
 from .pipeline import Pipeline, Program
+from .quick import wide
 from .recording import Recording
 from .set_layout import SetLayout
 from .table import UNIFORM_SLOTS
 
 if TYPE_CHECKING:
-    from .context import Context
     from .device import Device
     from .native import NativeCommands
 
@@ -48,12 +48,6 @@ class Contents:
         self.sets: dict[int, BoundSet] = {}
         self.uniforms: dict[int, tuple[Buffer, int, int]] = {}
         self.uniform_sets: dict[tuple[Any, ...], int] = {}
-
-
-def fast_function(context: Context, name: str) -> Any:
-    if name not in context.fast_functions:
-        context.fast_functions[name] = context.vk.unchecked(name)
-    return context.fast_functions[name]
 
 
 def blocked(*arguments: object) -> NoReturn:
@@ -108,7 +102,7 @@ class Commands:
         self._refusal = ""
         self._needs = NOT_READY
         self._recording.writer = weakref.ref(self)
-        self._vk_push = fast_function(self._context, "vkCmdPushConstants")
+        self._vk_push = self._context.quick.push
 
     def _block(self, refusal: str) -> None:
         self._refusal = refusal
@@ -146,14 +140,14 @@ class Commands:
         """Use this pipeline for what follows."""
         context = self._context
         with context.lock:
-            commands = self._open()
+            self._open()
             program = owned_by(context, pipeline, Pipeline, "the pipeline")._program
             self._check_pipeline(pipeline, program)
-            context.vk.vkCmdBindPipeline(commands, pipeline.bind_point, program.handle)
+            context.quick.bind_pipeline(self._argument, pipeline.bind_point, wide(program.handle))
             self._contents.programs[program] = self._pipeline = pipeline
             self._program = program
             self._least_push = program._push_size
-            self._needs = NOT_READY
+            self._needs = NOT_READY if program._bindings else program._push_size
 
     def push_constant(self, data: Any) -> None:
         """Hand the shader a shared struct's value, an array or bytes, which must cover its block.

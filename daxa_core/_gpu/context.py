@@ -22,6 +22,7 @@ from .first_use import prepare_fresh
 from .id_pool import IdPool, Resource, describe_invalid
 from .images import Images
 from .lifetime import Lifetime
+from .quick import Quick
 from .recording import Recording
 from .samplers import Samplers
 from .table import Table, table_sizes
@@ -75,8 +76,8 @@ class Context:
         physical.connection.retain()
         get_address = physical.connection.functions.vkGetDeviceProcAddr
         self.vk = vk.Functions(functools.partial(get_address, self.handle), self._lose)
-        self.fast_functions: dict[str, Any] = {}
         try:
+            self.quick = Quick(self.vk, self.handle)
             self.timeline = Timeline(self)
             self.table = Table(self, self.sizes)
             self.images = Images(self)

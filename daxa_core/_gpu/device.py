@@ -213,16 +213,20 @@ class Device(DeviceResources):
         `wait` and `signal` list binary semaphores, and (timeline semaphore, value) pairs.
         """
         context = self._context
-        lists = [
-            owned_by(context, each, CommandList, "what is submitted (from complete())")
-            for entry in commands
-            for each in (entry if isinstance(entry, list | tuple) else (entry,))
-        ]
+        lists: list[Any] = []
+        for entry in commands:
+            lists += entry if isinstance(entry, (list, tuple)) else (entry,)
         context.timeline.throttle()
-        with context:
+        with context.lock:
+            if context.failure:
+                context.check()
+            recordings = []
             for each in lists:
-                each._check_submit(1 if each._reusable else lists.count(each))
-            recordings = [each._recording for each in lists]
+                if type(each) is not CommandList or each.device is not self:
+                    owned_by(context, each, CommandList, "what is submitted (from complete())")
+                if not each._reusable or each._checked_at != context.destroyed_count:
+                    each._check_submit(1 if each._reusable else lists.count(each))
+                recordings.append(each._recording)
             if wait is signal and isinstance(wait, tuple) and not wait:
                 number = context.submit(recordings)
             else:

@@ -345,6 +345,10 @@ class DeviceResources:
             out: An array to fill and return, in place of `dtype` and `count`.
         """
         context = self._context
+        if count is None and out is None and type(offset) is int and not offset:
+            record = context.buffers.get(buffer, "the buffer to read")
+            if (small := transfers.read_small(context, record, dtype)) is not None:
+                return small
         with context.lock:
             record = context.buffers.get(buffer, "the buffer to read")
             borrowed = Borrowed(context, record)

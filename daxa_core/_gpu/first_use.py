@@ -18,8 +18,11 @@ if TYPE_CHECKING:
 def prepare_fresh(context: Context) -> None:
     """Write descriptors, take images into the general layout, and zero what has no data yet."""
     fresh = list(context.fresh)
-    context.table.write(entry for record in fresh for entry in record.descriptors())
-    buffers = [each for each in fresh if isinstance(each, Buffer) and each.needs_clear]
+    buffers = [each for each in fresh if isinstance(each, Buffer)]
+    context.table.write_buffers(buffers)
+    if len(buffers) < len(fresh):
+        context.table.write(entry for record in fresh for entry in record.descriptors())
+    buffers = [each for each in buffers if each.needs_clear]
     images = [each for each in fresh if isinstance(each, Image) and each.needs_layout]
     if buffers or images:
         recording = Recording.begin(context)

@@ -12,7 +12,7 @@ from .._errors import UsageError
 from .._ids import BufferId, ImageId, ImageViewId
 from . import barriers
 from .attachments import Attachment, PassDescription
-from .commands import Contents, blocked, fast_function, refuse
+from .commands import Contents, blocked, refuse
 from .enums import PipelineStage
 from .handle import Handle, owned_by
 from .host_data import check_ids
@@ -70,7 +70,7 @@ class CommandRecorder(TransferCommands):
 
     def _resume(self) -> None:
         super()._resume()
-        self._vk_dispatch = fast_function(self._context, "vkCmdDispatch")
+        self._vk_dispatch = self._context.quick.dispatch
 
     def _block(self, refusal: str) -> None:
         super()._block(refusal)
@@ -140,7 +140,7 @@ class CommandRecorder(TransferCommands):
             )
         # The quick dispatch must not run a plugin's kind of pipeline.
         compute = isinstance(pipeline, ComputePipeline)
-        self._vk_dispatch = fast_function(self._context, "vkCmdDispatch") if compute else blocked
+        self._vk_dispatch = self._context.quick.dispatch if compute else blocked
 
     def dispatch(self, x: int = 1, y: int = 1, z: int = 1) -> None:
         """Run x * y * z workgroups of the compute pipeline."""
@@ -181,12 +181,10 @@ class CommandRecorder(TransferCommands):
         `discard` lists placed images that take over their memory here, with undefined content.
         """
         with self._context.lock:
-            if (
-                src is dst is PipelineStage.ALL_COMMANDS
-                and isinstance(discard, tuple)
-                and not discard
-            ):
-                return self._context.vk.vkCmdPipelineBarrier2(self._open(), barriers.FULL)  # type: ignore[no-any-return]
+            if src is dst is PipelineStage.ALL_COMMANDS and type(discard) is tuple and not discard:
+                self._open()
+                self._context.quick.barrier(self._argument, barriers.FULL)
+                return
             before, after = _stages(src, "src"), _stages(dst, "dst")
             masks = before, barriers.WRITE, after, barriers.READ_WRITE
             self.native.barrier([masks], [(id, masks) for id in checks.items(discard, "discard")])
@@ -277,13 +275,15 @@ class CommandList(Handle):
     def is_current(self) -> bool:
         """False once it names a destroyed resource, or a pipeline that has been replaced."""
         context = self.device._context
-        with context:
+        with context.lock:
+            if context.failure:
+                context.check()
             if self._replaced_at != context.replaced_count:
                 programs = self._contents.programs.items()
                 if any(pipeline._program is not program for program, pipeline in programs):
                     return False
                 self._replaced_at = context.replaced_count
-            return not self._dead_ids()
+            return self._checked_at == context.destroyed_count or not self._dead_ids()
 
     def _check_submit(self, times: int) -> None:
         if not self._reusable and (self._submitted or times > 1):

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import ctypes
 import weakref
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .. import vk
 from . import barriers
 from .lifetime import Lifetime
+from .quick import wide
 from .table import UNIFORM_SLOTS
 
 if TYPE_CHECKING:
     from .commands import Commands
     from .context import Context
 
-_ONCE = vk.CommandBufferBeginInfo(vk.COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT)
-_REUSABLE = vk.CommandBufferBeginInfo(vk.COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT)
+_ONCE = ctypes.byref(vk.CommandBufferBeginInfo(vk.COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT))
+_REUSABLE = ctypes.byref(vk.CommandBufferBeginInfo(vk.COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT))
 _MAX_SPARE = 32
 _SETS_PER_POOL = 128
 
@@ -50,11 +52,8 @@ class Recording(Lifetime):
             self.destroy()
             raise
         self.handle = handle.value or 0
-        # Converted once, for the functions that have no argument types.
-        self.argument: Any = vk.void_p.from_param(self.handle)
-        self.submit_info = vk.array(
-            vk.CommandBufferSubmitInfo, [vk.CommandBufferSubmitInfo(self.handle)]
-        )
+        self.argument = wide(self.handle)
+        self.submit_info = vk.CommandBufferSubmitInfo(self.handle)
         self.closes = True
         self.zombies: list[Lifetime] = []
         self.on_submit: list[Callable[[], object]] = []
@@ -64,11 +63,13 @@ class Recording(Lifetime):
 
     @staticmethod
     def begin(context: Context, reusable: bool = False) -> Recording:
-        spare = context.spare_recordings
+        spare, quick = context.spare_recordings, context.quick
         recording = spare.pop() if spare else Recording(context)
         try:
-            context.vk.vkResetCommandPool(context.handle, recording._pool, 0)
-            context.vk.vkBeginCommandBuffer(recording.handle, _REUSABLE if reusable else _ONCE)
+            if result := quick.reset_pool(quick.device, wide(recording._pool), 0):
+                quick.check("vkResetCommandPool", result)
+            if result := quick.begin(recording.argument, _REUSABLE if reusable else _ONCE):
+                quick.check("vkBeginCommandBuffer", result)
         except BaseException:
             recording.destroy()
             raise
@@ -84,11 +85,12 @@ class Recording(Lifetime):
             writer._block(refusal)
 
     def end(self) -> None:
-        context = self._context
-        del context.open_recordings[self]
+        quick = self._context.quick
+        del self._context.open_recordings[self]
         if self.closes:
-            context.vk.vkCmdPipelineBarrier2(self.handle, barriers.CLOSING)
-        context.vk.vkEndCommandBuffer(self.handle)
+            quick.barrier(self.argument, barriers.CLOSING)
+        if result := quick.end(self.argument):
+            quick.check("vkEndCommandBuffer", result)
 
     def let_go(self) -> None:
         """The owner is done with it. Work in flight holds it for itself."""

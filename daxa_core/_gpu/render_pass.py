@@ -13,7 +13,7 @@ from .._errors import UsageError
 from .._ids import BufferId
 from .._shaders.stage import ShaderStage
 from .attachments import PassDescription
-from .commands import Commands, blocked, fast_function
+from .commands import Commands, blocked
 from .host_data import checked_dtype
 from .pipeline import Pipeline, Program
 from .raster_pipeline import RasterPipeline
@@ -84,8 +84,8 @@ class RenderPass(Commands):
         # The quick draws must not run a mesh pipeline.
         self._vk_draw = self._vk_draw_indexed = blocked
         if program.shaders[0].stage is ShaderStage.VERTEX:
-            self._vk_draw = fast_function(self._context, "vkCmdDraw")
-            self._vk_draw_indexed = fast_function(self._context, "vkCmdDrawIndexed")
+            self._vk_draw = self._context.quick.draw
+            self._vk_draw_indexed = self._context.quick.draw_indexed
 
     def _prepare_draw(self, command: str, mesh: bool = False) -> Program:
         program = self._prepare(RasterPipeline, command)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import ctypes
+import struct
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .. import _checks as checks
 from .. import vk
 from .._errors import PluginError, UsageError
+from .._ids import INDEX_MASK
 from .adapter import RESERVED_DESCRIPTORS
 
 if TYPE_CHECKING:
+    from .buffers import Buffer
     from .context import Context
     from .features import Limits
 
@@ -19,6 +22,12 @@ STORAGE_BUFFERS, STORAGE_IMAGES, SAMPLED_IMAGES, SAMPLERS, ADDRESSES = range(5)
 UNIFORM_SLOTS = 8
 _DEFAULT_SIZES = {"max_buffers": 10_000, "max_images": 10_000, "max_samplers": 1_000}
 _MAX_PUSH_SIZE = 256
+# VkDescriptorBufferInfo, and VkWriteDescriptorSet with no pointer but pBufferInfo.
+_BUFFER_INFO, _BUFFER_WRITE = struct.Struct("=QQQ"), struct.Struct("=I12xQIIII8xQ8x")
+
+
+def _address_of(data: bytearray) -> int:
+    return ctypes.addressof(vk.char.from_buffer(data))
 
 
 def table_sizes(asked: Mapping[str, int | None], limits: Limits) -> dict[str, int]:
@@ -112,6 +121,22 @@ class Table:
         else:
             write.chain(info)
         return write
+
+    def write_buffers(self, buffers: Sequence[Buffer]) -> None:
+        """Programs make buffers by the thousand, so these are packed with no struct for each."""
+        if not buffers:
+            return
+        context, infos = self._context, bytearray(_BUFFER_INFO.size * len(buffers))
+        most, first = context.limits.max_storage_buffer_range, _address_of(infos)
+        head = vk.WriteDescriptorSet.STYPE, self.set, STORAGE_BUFFERS
+        tail = 1, vk.DESCRIPTOR_TYPE_STORAGE_BUFFER
+        writes = bytearray()
+        for place, buffer in zip(range(0, len(infos), _BUFFER_INFO.size), buffers, strict=True):
+            reach = min(buffer.size + -buffer.size % 4, most)
+            _BUFFER_INFO.pack_into(infos, place, buffer.handle, 0, reach)
+            writes += _BUFFER_WRITE.pack(*head, buffer.id & INDEX_MASK, *tail, first + place)
+        listed = vk.WriteDescriptorSet.from_buffer(writes)
+        context.vk.vkUpdateDescriptorSets(context.handle, len(buffers), listed, 0, None)
 
     def write(self, entries: Iterable[vk.WriteDescriptorSet]) -> None:
         writes = vk.array(vk.WriteDescriptorSet, entries)

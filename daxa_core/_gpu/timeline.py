@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from .. import vk
 from .barriers import ALL
 from .lifetime import Lifetime
+from .quick import wide
 
 if TYPE_CHECKING:
     from .context import Context
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 # A wait returns to Python this often, to notice Ctrl-C and a closed device.
 _SLICE_SECONDS = 0.05
+_SLICE = wide(int(_SLICE_SECONDS * 1e9))
 # A host that runs further ahead than this waits, so that memory stays bounded.
 _MAX_IN_FLIGHT = 64
 
@@ -35,7 +37,7 @@ class _Wait:
     def __init__(self) -> None:
         self.semaphore, self.value = vk.handle(), vk.u64()
         pointers = ctypes.pointer(self.semaphore), ctypes.pointer(self.value)
-        self.info = vk.SemaphoreWaitInfo(0, 1, *pointers)
+        self.info = ctypes.byref(vk.SemaphoreWaitInfo(0, 1, *pointers))
 
 
 class Timeline:
@@ -51,8 +53,12 @@ class Timeline:
         # Submissions that wait for the host: their number, the semaphore and the value.
         self.host_waits: list[tuple[int, int, int]] = []
         self._signal = vk.SemaphoreSubmitInfo(self.semaphore, 0, ALL)
-        self._plain = vk.SubmitInfo2(0, 0, None, 1, None, 1, ctypes.pointer(self._signal))
+        self._only = vk.CommandBufferSubmitInfo()
+        pointers = ctypes.pointer(self._only), 1, ctypes.pointer(self._signal)
+        self._plain = ctypes.byref(vk.SubmitInfo2(0, 0, None, 1, *pointers))
+        self._queue = wide(self.queue)
         self._counter = vk.u64()
+        self._poll = context.quick.device, wide(self.semaphore), ctypes.byref(self._counter)
         self._spare_waits: list[_Wait] = []
 
     def submit(
@@ -65,27 +71,26 @@ class Timeline:
         number = self.submitted + 1
         if len(recordings) == 1 and not waits and not signals:
             info = self._plain
-            info.pCommandBufferInfos = recordings[0].submit_info
+            self._only.commandBuffer = recordings[0].handle
             self._signal.value = number
         else:
-            buffers = (recording.submit_info[0] for recording in recordings)
-            info = vk.SubmitInfo2(
+            buffers = (recording.submit_info for recording in recordings)
+            batch = vk.SubmitInfo2(
                 0,
                 *_semaphore_infos(waits),
                 len(recordings),
                 vk.array(vk.CommandBufferSubmitInfo, buffers),
                 *_semaphore_infos([*signals, (self.semaphore, number)]),
             )
+            info = ctypes.byref(batch)
         held: list[Lifetime] = []
-        taken = True
+        quick, result = self._context.quick, 0
         try:
-            self._context.vk.vkQueueSubmit2(self.queue, 1, info, 0)
-        except Exception:
-            taken = False
-            raise
+            if result := quick.submit(self._queue, 1, info, None):
+                quick.check("vkQueueSubmit2", result)
         finally:
             # Also on Ctrl-C, which arrives after the driver has taken the work.
-            if taken:
+            if not result:
                 self.submitted = number
                 self.in_flight.append((number, held))
                 for recording in recordings:
@@ -101,8 +106,9 @@ class Timeline:
     def poll(self) -> None:
         """Release, under the lock, what finished submissions held."""
         if self.completed < self.submitted:
-            context = self._context
-            context.vk.vkGetSemaphoreCounterValue(context.handle, self.semaphore, self._counter)
+            quick = self._context.quick
+            if result := quick.get_counter(*self._poll):
+                quick.check("vkGetSemaphoreCounterValue", result)
             self.completed = self._counter.value
         self.release_completed()
 
@@ -132,7 +138,7 @@ class Timeline:
 
     def wait_for(self, semaphore: int, value: int, timeout: float, closing: bool = False) -> bool:
         """Wait for any timeline semaphore, with neither the lock nor the GIL."""
-        context = self._context
+        context, quick = self._context, self._context.quick
         deadline = time.monotonic() + timeout
         with context.lock:
             wait = self._spare_waits.pop() if self._spare_waits else _Wait()
@@ -140,9 +146,10 @@ class Timeline:
         try:
             wait.semaphore.value, wait.value.value = semaphore, value
             while True:
-                nanoseconds = int(min(timeout, _SLICE_SECONDS) * 1e9)
-                if not context.vk.vkWaitSemaphores(context.handle, wait.info, nanoseconds):
+                nanoseconds = _SLICE if timeout > _SLICE_SECONDS else wide(int(timeout * 1e9))
+                if not (result := quick.wait(quick.device, wait.info, nanoseconds)):
                     return True
+                quick.check("vkWaitSemaphores", result)
                 if not closing:
                     context.check()
                 if (timeout := deadline - time.monotonic()) <= 0:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import ctypes
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +15,7 @@ from .._errors import UsageError
 from . import process
 from .buffers import Buffer
 from .enums import ImageUsage
+from .host_copy import copy_memory
 from .host_data import HostMemory, checked_dtype
 from .lifetime import Cleanup
 from .regions import Region
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 _GENERAL = vk.IMAGE_LAYOUT_GENERAL
 # An upload this large waits for earlier ones, so that staging memory does not pile up.
 _LARGE = 16 << 20
+_SMALL = 64 << 10
+_NUMBERS = {np.dtype(code).type: np.dtype(code) for code in "bBhHiIlLqQefd"}
 
 
 @contextlib.contextmanager
@@ -44,7 +46,7 @@ def _staging(context: Context, size: int) -> Iterator[Buffer]:
 def _upload(context: Context, data: NDArray[np.uint8], copy: Callable[[int, Buffer], None]) -> None:
     context.timeline.throttle(2 if data.size >= _LARGE else None)
     with _staging(context, data.size) as staging:
-        ctypes.memmove(staging.mapped, data.ctypes.data, data.size)
+        copy_memory(staging.mapped, data.ctypes.data, data.size)
         with context:
             context.allocator.flush(staging.allocation)
             with context.own_commands() as recording:
@@ -59,7 +61,7 @@ def _download(context: Context, out: NDArray[Any], copy: Callable[[int, Buffer],
             number = context.timeline.submitted
         context.timeline.wait(number)
         context.allocator.invalidate(staging.allocation)
-        ctypes.memmove(out.ctypes.data, staging.mapped, out.nbytes)
+        copy_memory(out.ctypes.data, staging.mapped, out.nbytes)
 
 
 def write_buffer(
@@ -73,7 +75,7 @@ def write_buffer(
         with context:
             timeline.poll()
     if buffer.mapped and (new or not timeline.in_flight):
-        ctypes.memmove(buffer.mapped + offset, data.ctypes.data, data.size)
+        copy_memory(buffer.mapped + offset, data.ctypes.data, data.size)
         return
 
     def copy(commands: int, staging: Buffer) -> None:
@@ -96,6 +98,22 @@ def _elements(buffer: Buffer, dtype: np.dtype[Any], offset: Any, count: Any) -> 
     return offset, size // dtype.itemsize
 
 
+def read_small(context: Context, buffer: Buffer, dtype: Any) -> NDArray[Any] | None:
+    """All of a small, mapped buffer as plain numbers, or None if that is not what was asked.
+
+    It is the end of most round trips, so it takes no hold: the lock covers the copy.
+    """
+    dtype = _NUMBERS.get(dtype) if type(dtype) is type else None
+    if dtype is None or not buffer.mapped or buffer.size > _SMALL or buffer.size % dtype.itemsize:
+        return None
+    context.timeline.wait(context.timeline.submitted)
+    with context.lock:
+        if context.failure or buffer.id not in context.alive:
+            return None
+        block, start, _ = buffer.allocation
+        return np.frombuffer(bytearray(block.bytes[start : start + buffer.size]), dtype)
+
+
 def read_buffer(
     context: Context, buffer: Buffer, dtype: Any, offset: Any, count: Any, out: Any
 ) -> NDArray[Any]:
@@ -114,7 +132,7 @@ def read_buffer(
     if size := out.nbytes:
         if buffer.mapped:
             context.timeline.wait(context.timeline.submitted)
-            ctypes.memmove(out.ctypes.data, buffer.mapped + offset, size)
+            copy_memory(out.ctypes.data, buffer.mapped + offset, size)
         else:
 
             def copy(commands: int, staging: Buffer) -> None:

@@ -53,21 +53,20 @@ class Functions:
         self._signatures.update(signatures)
 
     def unchecked(self, name: str) -> Any:
-        """A `vkCmd...` function with no argument types, at half the cost.
+        """A function with no argument types and no check of its result, at half the cost.
 
         An integer goes as a C `int`, so each 64-bit argument must be wrapped.
         """
-        return self._untyped(name, ctypes.PYFUNCTYPE(None))
-
-    def _untyped(self, name: str, prototype: Any) -> Any:
+        prototype = ctypes.PYFUNCTYPE if name.startswith("vkCmd") else FUNCTION_TYPE
         address = self.get_address(name.encode())
         if not address:
             raise VulkanError(f"the driver has no {name}: its extension is not enabled.")
-        function = prototype(address)
+        function = prototype(self._signatures[name][0])(address)
         function.argtypes = None
         return function
 
-    def _check(self, name: str, result: int) -> int:
+    def check(self, name: str, result: int) -> int:
+        """Raise for a negative `VkResult` of the function `name`, and return any other."""
         if result >= 0:
             return result
         known = {member.value: member.name for member in Result}
@@ -89,11 +88,10 @@ class Functions:
         if not name.startswith("vk") or name not in self._signatures:
             raise AttributeError(f"{name} is not declared; see Functions.declare")
         returns, *takes = self._signatures[name]
-        prototype = ctypes.PYFUNCTYPE if name.startswith("vkCmd") else FUNCTION_TYPE
-        function = self._untyped(name, prototype(returns))
+        function = self.unchecked(name)
         function.argtypes = takes
         if returns is i32:
-            function.errcheck = lambda result, *_: result and self._check(name, result)
+            function.errcheck = lambda result, *_: result and self.check(name, result)
         setattr(self, name, function)
         return function
 

@@ -7,13 +7,13 @@ import pytest
 from support import samples
 from support.programs import ROOT, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = list(filter(samples.has_program, [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]))
 
 
 @pytest.mark.once
 @pytest.mark.daxa_features("shader_int64")
 @pytest.mark.usefixtures("device")
-@pytest.mark.parametrize("page", filter(samples.has_program, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_samples_of_a_page_run(page, tmp_path):
     run(sys.executable, "-Werror", samples.__file__, page, cwd=tmp_path, DAXA_VALIDATION=1)
 
