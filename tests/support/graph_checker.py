@@ -71,8 +71,6 @@ class _Past:
     def precedes(self, touch):
         if not self.writes:
             return not touch.access & WRITES or bool(self.awaited_by & touch.stage)
-        if touch.access & WRITES:
-            return bool(self.available_to & touch.stage)
         return any(s & touch.stage and a & touch.access for s, a in self.visible)
 
     @property
@@ -135,7 +133,7 @@ class _Replay:
             _, _, stages, access = _expanded(masks)
             write = Touch(barrier, image, (WHOLE, WHOLE), 0, TRANSFER_WRITE)
             for old in self._past:
-                waiting = old.after([(*masks[:2], ALL_COMMANDS, 0)])
+                waiting = old.after([(*masks[:2], ALL_COMMANDS, MEMORY_WRITE)])
                 if _overlap(old.touch, write) and not waiting.precedes(
                     write._replace(stage=STAGES)
                 ):

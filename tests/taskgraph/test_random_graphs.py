@@ -113,6 +113,16 @@ def test_graphs_of_transfers_pass_synchronisation_validation(sync_device):
         run_random_graphs(sync_device, seed, model.TRANSFERS)
 
 
+def test_a_write_follows_the_last_write_also_where_a_read_between_took_only_a_part(sync_device):
+    graph = TaskGraph(sync_device)
+    whole, corner = graph.create_buffer(64), graph.create_image(format="R32_UINT", size=(1, 1))
+    graph.add_clear(whole)
+    graph.add_copy(whole, corner)
+    graph.add_clear(whole)
+    graph.execute()
+    assert "TRANSFER (TRANSFER_WRITE) -> TRANSFER (TRANSFER_WRITE)" in graph.report().barriers[2]
+
+
 def test_synchronisation_validation_is_on(sync_device, monkeypatch):
     monkeypatch.setattr(NativeCommands, "barrier", lambda *_: None)
     graph = TaskGraph(sync_device)

@@ -62,9 +62,8 @@ def hazard_dependencies(phases: Phases, batches: Sequence[int]) -> Iterator[Depe
         for phase in history:
             first = _first_batches(phase, batches)
             for scope, batch in first.items():
-                # Where reads came between, waiting for them also puts a write after the last one.
-                only_writes = not scope[1] & ~WRITE_BITS
-                if written[0] and scope not in visible and not (read_stages and only_writes):
+                # Also where reads came between, since those may have taken only some of the bytes.
+                if written[0] and scope not in visible:
                     yield Dependency(batch, written + scope)
                 if read_stages and phase.mode != _READ:
                     yield Dependency(batch, (read_stages, 0, scope[0], 0))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+import gc
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from daxa_core import BufferId, InvalidIdError, Submission, TimestampQueryPool
@@ -14,6 +16,18 @@ from ._held import destroy
 from ._plan import Plan
 from ._recording import Segment, StaticLists, cut_into_segments, record
 from ._resources import GraphState, TaskResource
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A plan is many small objects and no cycles. Rescanning them slows a large compile."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _Compiled:
@@ -84,11 +98,12 @@ class Executor:
                 self._compiled = None
             state.changed.clear()
         if self._compiled is None:
-            shape, images = self._demands.check(state.device, state.ids)
-            plan = Plan(state.device, self._tasks, self._resources, shape, images)
-            ids = [id or plan.transients.get(number, 0) for number, id in enumerate(state.ids)]
-            binding = Binding(state.device, self._resources, ids, images)
-            self._compiled = _Compiled(plan, binding, state.swapped)
+            with _collector_paused():
+                shape, images = self._demands.check(state.device, state.ids)
+                plan = Plan(state.device, self._tasks, self._resources, shape, images)
+                ids = [id or plan.transients.get(number, 0) for number, id in enumerate(state.ids)]
+                binding = Binding(state.device, self._resources, ids, images)
+                self._compiled = _Compiled(plan, binding, state.swapped)
         return self._compiled
 
     def execute(self, wait: Any, signal: Any) -> Submission:
