@@ -27,6 +27,7 @@ ROWS = {
     "structs": Row("Record a dispatch, building its struct", 1.5),
     "round trip": Row("Record, submit, wait and read", 1, 1.25),
     "create": Row("Create and destroy a buffer"),
+    "create new": Row("The same, of a new size each time"),
     "start": Row("Start of process to first result", 1 / 0.7),
     "upload": Row("Upload 256 MiB", 1, 1.2),
     "read back": Row("Read back 256 MiB", 1, 1.2),

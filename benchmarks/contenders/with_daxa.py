@@ -97,20 +97,16 @@ def round_trips() -> Samples:
             yield clock.seconds / work.TRIPS
 
 
-def create_and_destroy(device: daxa.Device) -> float:
-    before = device.memory_report().ids
-    with Clock() as clock:
-        for _ in range(work.CREATIONS):
-            device.destroy_buffer(device.create_buffer(256))
-    check(device.memory_report().ids, before)
-    return clock.seconds / work.CREATIONS
-
-
-@way("create")
-def creations() -> Samples:
+@way("create", "", work.ONE_SIZE)
+@way("create new", "", work.NEW_SIZES)
+def creations(sizes: list[int]) -> Samples:
     with open_device() as device:
         while True:
-            yield create_and_destroy(device)
+            with Clock() as clock:
+                for size in sizes:
+                    device.destroy_buffer(device.create_buffer(size))
+            check(device.memory_report().ids["buffer"], 0)
+            yield clock.seconds / len(sizes)
 
 
 way("start", "", "with_daxa.py")(work.first_results)

@@ -151,16 +151,17 @@ def round_trips(memory: spy.MemoryType) -> Samples:
         yield clock.seconds / work.TRIPS
 
 
-@way("create")
-def creations() -> Samples:
+@way("create", "", work.ONE_SIZE)
+@way("create new", "", work.NEW_SIZES)
+def creations(sizes: list[int]) -> Samples:
     while True:
         with Clock() as clock:
-            for _ in range(work.CREATIONS):
-                device.create_buffer(size=256, usage=USAGE)
+            for size in sizes:
+                device.create_buffer(size=size, usage=USAGE)
             # It destroys at the next submit or wait.
             device.wait()
         check(device.create_buffer(size=256, usage=USAGE).size, 256)
-        yield clock.seconds / work.CREATIONS
+        yield clock.seconds / len(sizes)
 
 
 way("start", "", "with_slangpy.py")(work.first_results)

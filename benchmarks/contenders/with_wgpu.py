@@ -171,15 +171,16 @@ def round_trips(usage: int) -> Samples:
         yield clock.seconds / work.TRIPS
 
 
-@way("create")
-def creations() -> Samples:
+@way("create", "", work.ONE_SIZE)
+@way("create new", "", work.NEW_SIZES)
+def creations(sizes: list[int]) -> Samples:
     while True:
         with Clock() as clock:
-            for _ in range(work.CREATIONS):
-                device.create_buffer(size=256, usage=USAGE)
+            for size in sizes:
+                device.create_buffer(size=size, usage=USAGE)
         check(device.create_buffer(size=256, usage=USAGE).size, 256)
         queue.submit([])
-        yield clock.seconds / work.CREATIONS
+        yield clock.seconds / len(sizes)
 
 
 way("start", "", "with_wgpu.py")(work.first_results)

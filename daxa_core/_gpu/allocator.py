@@ -157,6 +157,7 @@ class Allocator:
 
     def trim(self) -> None:
         """Return every empty block to the driver."""
+        self._context.spare_buffers.clear()
         for block in self.blocks():
             if not block.ranges.used:
                 self._destroy(block)

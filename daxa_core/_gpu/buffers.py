@@ -16,6 +16,7 @@ from .id_pool import IdPool, Resource, Slots
 from .lifetime import Lifetime
 from .memory_block import MemoryBlock, MemoryRequirements, place, rounded
 from .quick import wide
+from .spare_buffers import LARGEST_SPARE
 
 if TYPE_CHECKING:
     from .context import Context
@@ -68,14 +69,18 @@ class Buffer(Resource):
 
     def free(self) -> None:
         context = self.context
+        if index := self.id & INDEX_MASK:
+            context.fresh.pop(self, None)
+            context.buffers.slots.give_back(index)
+            if self.size <= LARGEST_SPARE and self.block is None:
+                spare = self.handle, self.allocation, self.mapped, self.address
+                context.spare_buffers.keep((self.size, self.purpose, self.name != ""), spare)
+                return
         context.quick.destroy_buffer(context.quick.device, wide(self.handle), None)
         if self.block is None:
             context.allocator.free(self.allocation)
         else:
             self.block.release()
-        if index := self.id & INDEX_MASK:
-            context.fresh.pop(self, None)
-            context.buffers.slots.give_back(index)
 
     def span(self, offset: Any, size: Any, what: str, multiple: int = 1) -> tuple[int, int]:
         """Check a range of bytes. A size of None reaches to the end."""
@@ -201,11 +206,18 @@ class Buffers(IdPool[Buffer]):
     ) -> Buffer:
         context = self._context
         index = self.slots.take()
-        try:
-            buffer = self.make(size, purpose, block, offset)
-        except BaseException:
-            self.slots.give_back(index)
-            raise
+        if block is None and (spare := context.spare_buffers.take((size, purpose, name != ""))):
+            buffer = Buffer()
+            buffer.handle, buffer.allocation, buffer.mapped, buffer.address = spare
+            buffer.context, buffer.size, buffer.purpose, buffer.block = context, size, purpose, None
+        else:
+            try:
+                buffer = self.make(size, purpose, block, offset)
+            except BaseException:
+                self.slots.give_back(index)
+                raise
+            quick, self._address_info.buffer = context.quick, buffer.handle
+            buffer.address = quick.get_buffer_address(quick.device, self._address_query)
         buffer.name = name
         buffer.needs_clear = False
         if clear and block is None:
@@ -216,8 +228,6 @@ class Buffers(IdPool[Buffer]):
                 memory.bytes[offset : offset + size] = _ZEROS[:size]
             else:
                 ctypes.memset(buffer.mapped, 0, size)
-        self._address_info.buffer = buffer.handle
-        buffer.address = context.quick.get_buffer_address(context.quick.device, self._address_query)
         self._addresses[index] = buffer.address
         self.add(buffer, index, buffer.address)
         if name:

@@ -25,6 +25,7 @@ from .lifetime import Lifetime
 from .quick import Quick
 from .recording import Recording
 from .samplers import Samplers
+from .spare_buffers import SpareBuffers
 from .table import Table, table_sizes
 from .timeline import Timeline
 
@@ -71,6 +72,7 @@ class Context:
         self._unlocked: list[int] = []
         self._closing = self._closed = self.disowned = False
 
+        self.spare_buffers = SpareBuffers(self)
         self.allocator = Allocator(self, force_staging)
         self.handle = physical.open()
         physical.connection.retain()

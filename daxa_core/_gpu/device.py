@@ -131,6 +131,7 @@ class Device(DeviceResources):
         context = self._context
         with context:
             context.collect()
+            context.spare_buffers.clear()
             ranges = [block.ranges for block in context.allocator.blocks()]
             return MemoryReport(
                 used_bytes=sum(each.used for each in ranges),

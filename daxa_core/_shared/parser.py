@@ -100,6 +100,17 @@ class Parser:
         elif qualifiers & {"const", "constexpr"}:
             with contextlib.suppress(Unreadable):
                 self._constants(cursor)
+        else:
+            self._note_buried_type(cursor)
+
+    def _note_buried_type(self, cursor: Cursor) -> None:
+        """A stray word or an invisible character before `struct` must not hide it in silence."""
+        before = cursor.until("struct", "enum")
+        if before and cursor.accept("struct", "enum"):
+            cursor.accept("class")
+            if cursor.peek(1) == "{":
+                cause = f"{before.text()[:60]!a} stands before it. Remove that, or add a ';'"
+                self._define(self.types, cursor.peek(), Unreadable(cause, before.token))
 
     @contextlib.contextmanager
     def _inside(self, cursor: Cursor, name: str) -> Any:

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -10,6 +11,7 @@ import daxa_core as daxa
 from daxa_core import vk
 from daxa_core._gpu.allocator import rank_memory_types
 from daxa_core._gpu.ranges import FreeRanges
+from support.shaders import ADD, add
 from support.spy import Spy
 
 LOCAL, VISIBLE, COHERENT, CACHED = 1, 2, 4, 8
@@ -65,3 +67,26 @@ def test_staging_is_flushed_and_invalidated_in_whole_atoms(monkeypatch):
     steps = ("vkFlushMapped", "vkQueueSubmit", "vkWaitSemaphores", "vkInvalidateMapped")
     order = [step for name in spy.calls for step in steps if name.startswith(step)]
     assert [step for step, _ in itertools.groupby(order)][:4] == list(steps)
+
+
+@pytest.mark.parametrize("size", [4, 4096, 4100, 65_536])
+def test_a_buffer_that_takes_a_destroyed_ones_place_is_zero_and_a_shader_reaches_it(device, size):
+    pipeline = device.create_compute_pipeline(ADD)
+    for amount in (1, 2, 3):
+        device.destroy_buffer(device.create_buffer(data=np.full(size, 255, np.uint8)))
+        device.wait_idle()
+        buffer = device.create_buffer(size)
+        with device.record() as cmd:
+            add(cmd, pipeline, buffer, amount)
+        assert device.read_buffer(buffer, np.uint32).tolist() == [amount] + [0] * (size // 4 - 1)
+
+
+def test_kept_buffers_are_few_and_go_with_the_garbage(monkeypatch):
+    spy = Spy(monkeypatch)
+    with daxa.create_device(validation=True) as device:
+        before = spy.live["Buffer"]
+        for size in range(1, 1000):
+            device.destroy_buffer(device.create_buffer(size))
+        assert before < spy.live["Buffer"] <= before + 256
+        device.collect_garbage()
+        assert spy.live["Buffer"] == before

@@ -156,3 +156,16 @@ def test_clear_and_copy(device):
     expected = np.full(16, 1.5, np.float32).view(np.int32)
     expected[8:12] = 1, -3, -3, 4
     assert np.array_equal(device.read_buffer(b, np.int32), expected)
+
+
+@pytest.mark.parametrize("threads_start", [True, False])
+def test_a_copy_that_is_shared_among_threads_is_whole(device, monkeypatch, threads_start):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    if not threads_start:
+        monkeypatch.setattr("threading.Thread.start", refuse)
+    data = np.frombuffer(np.random.default_rng(0).bytes((17 << 20) + 3), np.uint8)
+    buffer = device.create_buffer(data.size + 2)
+    device.write_buffer(buffer, data, offset=1)
+    assert np.array_equal(device.read_buffer(buffer), np.pad(data, 1))
