@@ -109,7 +109,7 @@ class Parser:
         if before and cursor.accept("struct", "enum"):
             cursor.accept("class")
             if cursor.peek(1) == "{":
-                cause = f"{before.text()[:60]!a} stands before it. Remove that, or add a ';'"
+                cause = "a stray word or character stands before it. Remove that, or add a ';'"
                 self._define(self.types, cursor.peek(), Unreadable(cause, before.token))
 
     @contextlib.contextmanager

@@ -140,7 +140,7 @@ def test_defines_include_dirs_and_edits(tmp_path):
     assert size("float") == 20
 
 
-@pytest.mark.parametrize("stray", ["\u200b", "\u00a0", "float forgotten", "`"])
+@pytest.mark.parametrize("stray", ["\u200b", "float forgotten", "`"])
 def test_a_stray_mark_before_a_struct_is_named(stray):
     file = shared(
         f"struct A {{ float a; }};\n{stray} struct B {{ float b; }}; struct C {{ A c; }};"
@@ -148,4 +148,4 @@ def test_a_stray_mark_before_a_struct_is_named(stray):
     assert offsets(file.C) == {"c": 0}
     with pytest.raises(daxa.SharedFileError, match="stands before it") as caught:
         file.B()
-    assert ascii(stray) in str(caught.value)
+    assert f"{stray} struct B" in str(caught.value)

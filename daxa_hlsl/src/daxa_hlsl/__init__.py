@@ -1,1 +1,3 @@
 """HLSL and Slang shaders for Daxa."""
+
+__all__: list[str] = []
