@@ -73,7 +73,7 @@ class Commands:
         "_layout",
         "_least_push",
         "_most_push",
-        "_name_ids",
+        "_named",
         "_needs",
         "_pipeline",
         "_program",
@@ -92,7 +92,7 @@ class Commands:
         self._layout = context.table.layout_argument
         self._most_push = context.table.push_size
         self._alive = context.alive.issuperset
-        self._name_ids = contents.ids.extend
+        self._named = contents.ids
         self._pipeline: Pipeline | None = None
         self._program: Program | None = None
         self._least_push = self._pushed = self._labels = 0
@@ -156,10 +156,12 @@ class Commands:
         """
         try:
             size, ids = data._daxa_size, data._daxa_ids
-            if self._least_push <= size <= self._most_push and self._alive(ids):
-                self._vk_push(self._argument, self._layout, 0x7FFFFFFF, 0, size, data._daxa_data)
+            # Python calls a local faster than an attribute that is no method.
+            push, all_alive = self._vk_push, self._alive
+            if self._least_push <= size <= self._most_push and all_alive(ids):
+                push(self._argument, self._layout, 0x7FFFFFFF, 0, size, data._daxa_data)
                 self._pushed = size
-                self._name_ids(ids)
+                self._named += ids
                 return
         except Exception:
             pass
@@ -189,7 +191,7 @@ class Commands:
                 padded = packed.ljust(size, b"\0")
                 self._vk_push(self._argument, self._layout, vk.SHADER_STAGE_ALL, 0, size, padded)
                 self._pushed = size
-                self._name_ids(ids)
+                self._named += ids
 
     def _short_push(self, got: str) -> UsageError:
         return UsageError(

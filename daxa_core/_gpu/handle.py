@@ -37,7 +37,7 @@ class Handle:
 
 def owned_by(context: Context, value: Any, kind: type[H], what: str) -> H:
     """Return `value` if it is a `kind` of this device."""
-    handle = checks.instance(value, kind, what)
+    handle = value if isinstance(value, kind) else checks.instance(value, kind, what)
     if handle.device._context is not context:
         raise UsageError(f"{handle} belongs to another device. Create it on the one that uses it.")
     return handle

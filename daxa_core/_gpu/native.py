@@ -292,7 +292,7 @@ class NativeCommands:
         with self.recording():
             listed = list(ids)
             check_ids(self._commands._context, listed, what)
-            self._commands._name_ids(listed)
+            self._commands._named += listed
 
     def keep(self, value: object) -> None:
         """Keep an object, such as an `Owned`, alive for as long as these commands can run."""
@@ -366,6 +366,6 @@ class NativeCommands:
         context = self._commands._context
         with self.recording(outside_pass="barrier") as handle:
             images = [(context.images.image(id, "an image to discard"), m) for id, m in discard]
-            self._commands._name_ids([image.id for image, _ in images])
+            self._commands._named += [image.id for image, _ in images]
             layouts = [barriers.discard(image.handle, image.whole(), m) for image, m in images]
             context.vk.vkCmdPipelineBarrier2(handle, barriers.dependency(memory, layouts))

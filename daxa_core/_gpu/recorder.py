@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -126,8 +127,9 @@ class CommandRecorder(TransferCommands):
         with self._context.lock:
             if not self._finished:
                 self._finished = True
-                self._recording.block(_FINISHED)
-                self._block(_FINISHED)
+                if self._refusal is not _FINISHED:
+                    self._recording.block(_FINISHED)
+                    self._block(_FINISHED)
                 # The name of a `with` block outlives it, and must not hold a plugin's memory.
                 self._contents.kept.clear()
                 if not self._context.disowned:
@@ -147,7 +149,8 @@ class CommandRecorder(TransferCommands):
         try:
             # Every device allows counts below 65,536.
             if self._pushed >= self._needs and not (x | y | z) >> 16:
-                self._vk_dispatch(self._argument, x, y, z)
+                dispatch = self._vk_dispatch
+                dispatch(self._argument, x, y, z)
                 return
         except Exception:
             pass
@@ -242,12 +245,15 @@ class CommandList(Handle):
         self._contents = recorder._contents
         self._reusable = recorder._reusable
         self._submitted = False
-        self._ids = set(self._contents.ids)
-        self._contents.ids.clear()
         # What was destroyed during the recording is held for the first submission only.
         self._held = self._ids - context.alive if self._recording.zombies else set()
         self._checked_at = -1 if self._held else context.destroyed_count
         self._replaced_at = -1
+
+    @functools.cached_property
+    def _ids(self) -> set[int]:
+        """Most lists are submitted before anything is destroyed, and never need this."""
+        return set(self._contents.ids)
 
     def __del__(self) -> None:
         if hasattr(self, "_recording"):

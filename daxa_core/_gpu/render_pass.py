@@ -43,7 +43,7 @@ class RenderPass(Commands):
         self._pushed = recorder._pushed
         self._indices = -1
         self.size = description.size
-        self._name_ids([view.id for view in description.views])
+        self._named += [view.id for view in description.views]
         self._context.vk.vkCmdBeginRendering(self._recording.handle, description.info)
         self.set_viewport(0, 0, *self.size)
         self.set_scissor(0, 0, *self.size)
@@ -171,9 +171,8 @@ class RenderPass(Commands):
         try:
             bits = vertex_count | instance_count | first_vertex | first_instance
             if self._pushed >= self._needs and not bits >> 30:
-                self._vk_draw(
-                    self._argument, vertex_count, instance_count, first_vertex, first_instance
-                )
+                draw = self._vk_draw
+                draw(self._argument, vertex_count, instance_count, first_vertex, first_instance)
                 return
         except Exception:
             pass

@@ -123,7 +123,8 @@ class Timeline:
         if number > self.completed and not self.wait_for(self.semaphore, number, timeout):
             return False
         with context.lock:
-            context.check()
+            if context.failure:
+                context.check()
             if number > self.completed:
                 self.completed = number
             self.release_completed()
