@@ -32,7 +32,8 @@ def main() -> int:
     requirements = ROOT / "requirements/tox.txt"
     python = prepare(".venv-test", ["-r", str(requirements)], [requirements])
     pythons = find_pythons()
-    links = _link(pythons, python.parents[1] / "pythons")
+    # First on PATH, so that tox finds these and not a shim.
+    folders = [str(each.parent) for each in pythons.values()]
     tox = [python, "-m", "tox", "-c", ROOT / "tox.ini"]
     chosen = options.e or ("lavapipe" if for_pytest else _everything(tox, list(pythons)))
 
@@ -40,7 +41,7 @@ def main() -> int:
     shutil.rmtree(results, ignore_errors=True)
     status = subprocess.run(
         [*tox, "run", "-e", chosen, "--skip-missing-interpreters=false", "--", *for_pytest],
-        env={**os.environ, "PATH": os.pathsep.join([str(links), *os.get_exec_path()])},
+        env={**os.environ, "PATH": os.pathsep.join([*folders, *os.get_exec_path()])},
     ).returncode
     if status:
         print("\nFAILED: tox's summary above names the environments.")
@@ -56,15 +57,6 @@ def _everything(tox: list[object], versions: list[str]) -> str:
     print(f"Python {own} runs the matrix. Also on lavapipe: {', '.join(others) or 'none found'}")
     sys.stdout.flush()
     return ",".join([*listing.split(), *(f"py{v.replace('.', '')}-lavapipe" for v in others)])
-
-
-def _link(pythons: dict[str, Path], folder: Path) -> Path:
-    """A folder to put first on PATH, so that tox finds these and not a shim."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
-    for version, python in pythons.items():
-        (folder / f"python{version}").symlink_to(python)
-    return folder
 
 
 def _from_anywhere(word: str) -> str:
