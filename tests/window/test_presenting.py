@@ -98,7 +98,7 @@ def test_a_call_that_did_its_work_and_then_reports_trouble(spy, device, function
         real(*arguments)
         if result is KeyboardInterrupt:
             raise KeyboardInterrupt
-        return functions._check(function, result)
+        return functions.check(function, result)
 
     setattr(functions, function, troubled)
     if result is KeyboardInterrupt:
