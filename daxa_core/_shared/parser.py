@@ -164,7 +164,7 @@ class Parser:
                 raise Unreadable(
                     f"an array's length must be a positive integer, not {length}", token
                 )
-            lengths.append(length)
+            lengths.append(int(length))  # A comparison gives a bool.
         if len(lengths) + len(layout.unwrap(kind)[1]) > _MAX_DIMENSIONS:
             raise cursor.fail(f"an array has more than {_MAX_DIMENSIONS} dimensions")
         for length in reversed(lengths):

@@ -149,3 +149,8 @@ def test_a_stray_mark_before_a_struct_is_named(stray):
     with pytest.raises(daxa.SharedFileError, match="stands before it") as caught:
         file.B()
     assert f"{stray} struct B" in str(caught.value)
+
+
+@pytest.mark.parametrize("length", ["2 > 1", "true", "!0"])
+def test_a_truth_value_serves_as_an_arrays_length(length):
+    assert shared(f"struct Truth {{ int x[{length}]; }};").Truth.dtype["x"].shape == (1,)
