@@ -192,6 +192,10 @@ class PhysicalDevice:
                     root.chain(structs.setdefault(kind.STYPE, kind()))
                 for member in members:
                     setattr(structs[kind.STYPE], member, True)
+        if "portability_subset" in self.adapter.features:
+            # On such a device even plain things, like shadow samplers, are off until asked for.
+            subset = vk.PhysicalDevicePortabilitySubsetFeaturesKHR
+            root.chain(subset.from_buffer_copy(self._supported(subset)))
         extensions = sorted({name.encode() for each in self.enabled for name in each.extensions})
         queue = vk.DeviceQueueCreateInfo(0, self.queue_family, 1, vk.array(vk.f32, [1.0]))
         info = vk.DeviceCreateInfo(

@@ -118,6 +118,11 @@ class PassDescription:
             loadOp=vk.ATTACHMENT_LOAD_OP_LOAD,
             storeOp=vk.ATTACHMENT_STORE_OP_STORE if store else vk.ATTACHMENT_STORE_OP_DONT_CARE,
         )
+        if isinstance(asked.clear, bool):
+            raise UsageError(
+                f"clear of {what} is {asked.clear}. Pass the value to clear to, or None to keep "
+                "the content."
+            )
         if asked.clear is not None:
             native.loadOp = vk.ATTACHMENT_LOAD_OP_CLEAR
             native.clearValue = clear_value(format, asked.clear, f"the clear value of {what}")

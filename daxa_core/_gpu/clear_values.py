@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 import struct
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .. import _checks as checks
 from .. import vk
@@ -33,16 +36,20 @@ def clear_value(format: Format, value: Any, what: str) -> Any:
     if kind == "f":
         packed = struct.pack("4f", *(_float(part, what) for part in parts))
     else:
-        bits = 64 if format.name.startswith("R64") else 32
-        low = -(1 << bits - 1) if kind == "i" else 0
-        whole = [checks.integer(part, what, low, low + (1 << bits) - 1) for part in parts]
-        packed = b"".join(part.to_bytes(bits // 8, "little", signed=kind == "i") for part in whole)
+        # Drivers differ on a value that its channel cannot hold: some clamp, and some wrap.
+        widths = dict(re.findall(r"([RGBA])(\d+)", format.name))
+        packed, word = b"", 8 if widths["R"] == "64" else 4
+        for channel, part in zip("RGBA", parts, strict=True):
+            values = 1 << int(widths.get(channel, 8 * word))
+            low = -values // 2 if kind == "i" else 0
+            whole = checks.integer(part, what, low, low + values - 1)
+            packed += whole.to_bytes(word, "little", signed=kind == "i")
     return vk.ClearValue.from_buffer_copy(packed)
 
 
 def _float(value: Any, what: str) -> float:
-    if isinstance(value, float) and not math.isfinite(value):
-        return value
+    if isinstance(value, float | np.floating) and not math.isfinite(value):
+        return float(value)
     return checks.number(value, what)
 
 

@@ -60,6 +60,8 @@ class Commands:
 
     The quick methods take no lock and check no state. Instead, blocking a recorder swaps their
     native functions for one that raises, and any exception sends them to a path that checks all.
+    They call nothing between fetching that function and calling it, since another thread can run
+    after any call, and close the device.
     """
 
     __slots__ = (
@@ -97,6 +99,9 @@ class Commands:
         self._program: Program | None = None
         self._least_push = self._pushed = self._labels = 0
         self._resume()
+
+    def __reduce__(self) -> str:
+        raise UsageError("a recorder or a pass cannot be copied or pickled. Start another.")
 
     def _resume(self) -> None:
         self._refusal = ""
@@ -157,8 +162,9 @@ class Commands:
         try:
             size, ids = data._daxa_size, data._daxa_ids
             # Python calls a local faster than an attribute that is no method.
-            push, all_alive = self._vk_push, self._alive
+            all_alive = self._alive
             if self._least_push <= size <= self._most_push and all_alive(ids):
+                push = self._vk_push
                 push(self._argument, self._layout, 0x7FFFFFFF, 0, size, data._daxa_data)
                 self._pushed = size
                 self._named += ids
@@ -196,7 +202,8 @@ class Commands:
     def _short_push(self, got: str) -> UsageError:
         return UsageError(
             f"{self._pipeline} has {self._least_push} bytes of push constants, and {got}. "
-            "Call push_constant, after set_pipeline, with the struct that the shader declares."
+            "Call push_constant, after set_pipeline and after any render pass, with the struct "
+            "that the shader declares."
         )
 
     def set_uniform_buffer(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .. import _checks as checks
 from .._errors import UsageError
 from .._shaders.shader import ShaderLike
 from . import process
@@ -216,7 +217,10 @@ class Device(DeviceResources):
         context = self._context
         lists: list[Any] = []
         for entry in commands:
-            lists += entry if isinstance(entry, (list, tuple)) else (entry,)
+            if type(entry) is CommandList or not isinstance(entry, Iterable):
+                lists.append(entry)
+            else:
+                lists += entry if type(entry) is list else checks.items(entry, "what is submitted")
         context.timeline.throttle()
         with context.lock:
             if context.failure:

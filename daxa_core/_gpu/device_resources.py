@@ -25,11 +25,11 @@ from .enums import (
     Memory,
     ReductionMode,
 )
-from .formats import Format
+from .formats import Format, is_compressed
 from .host_data import as_bytes
 from .image_info import ImageInfo, ImageViewInfo, Span, describe_image
 from .lifetime import Borrowed
-from .memory_block import MemoryBlock, MemoryRequirements
+from .memory_block import MemoryBlock, MemoryRequirements, check_offset
 from .regions import region
 from .samplers import SamplerInfo
 
@@ -71,6 +71,8 @@ class DeviceResources:
             checks.text(name)
         if block is not None and purpose != "device":
             raise UsageError("a buffer in a block is in device memory. Leave memory= out.")
+        if type(offset) is not int or offset:
+            check_offset(block, offset)
         if data is not None and data.size > size:
             raise UsageError(f"data has {data.size:,} bytes, and size is {size:,}. Leave size out.")
         with context.lock:
@@ -139,6 +141,7 @@ class DeviceResources:
             "name": name,
         }
         context = self._context
+        check_offset(block, offset)
         if data is not None:
             image_data.complete_options(data, options)
         with context:
@@ -148,14 +151,21 @@ class DeviceResources:
                 info = describe_image(
                     context, **{**options, "usage": info.usage | ImageUsage.TRANSFER_DST}
                 )
-            id: ImageId = context.images.create(info, block, offset).id
-        if data is not None:
-            try:
+            image = context.images.create(info, block, offset)
+            id: ImageId = image.id
+        try:
+            if data is not None:
                 self.write_image(id, data)
-            except BaseException:
-                with contextlib.suppress(DaxaError):
-                    self.destroy_image(id)
-                raise
+            if block is None and is_compressed(info.format):
+                # No command clears blocks.
+                for mip in range(0 if data is None else 1, info.mip_levels):
+                    self.write_image(
+                        id, bytes(region(image, mip, None, 0, None).byte_size), mip=mip
+                    )
+        except BaseException:
+            with contextlib.suppress(DaxaError):
+                self.destroy_image(id)
+            raise
         return id
 
     def create_image_view(

@@ -12,7 +12,8 @@ _MAX_THREADS = 4
 
 
 def copy_memory(target: int, source: int, size: int) -> None:
-    if size < 2 * _PART:
+    # Parts of ranges that overlap would overwrite each other's source.
+    if size < 2 * _PART or abs(target - source) < size:
         ctypes.memmove(target, source, size)
         return
     starts = deque(range(0, size, _PART))

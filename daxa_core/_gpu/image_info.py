@@ -191,7 +191,14 @@ def _usage(context: Context, info: ImageInfo, asked: Any) -> ImageUsage:
             f"an image of the format {info.format.name} and this shape cannot have the usage "
             f"{usage_names(lacking)} on this device. It allows {usage_names(allowed)}."
         )
-    return usage
+    # Nothing else can give a compressed image any content.
+    return usage | ImageUsage.TRANSFER_DST if is_compressed(info.format) else usage
+
+
+def native_usage(context: Context, info: ImageInfo) -> int:
+    """Also what clearing a new image takes, whether the user asked for that or not."""
+    clearable = context.physical.format_features(info.format) & vk.FORMAT_FEATURE_TRANSFER_DST_BIT
+    return int(info.usage) | (ImageUsage.TRANSFER_DST.value if clearable else 0)
 
 
 def create_flags(info: ImageInfo) -> int:
@@ -206,7 +213,7 @@ def _check_limits(context: Context, info: ImageInfo) -> None:
         physical.connection.functions.vkGetPhysicalDeviceImageFormatProperties(
             physical.handle,
             *(info.format, info.dimensions - 1, vk.IMAGE_TILING_OPTIMAL),
-            *(info.usage, create_flags(info), most),
+            *(native_usage(context, info), create_flags(info), most),
         )
     except vk.VulkanError:
         raise FeatureError(

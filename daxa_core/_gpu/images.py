@@ -13,7 +13,14 @@ from .allocator import Allocation
 from .enums import ImageUsage, ImageViewType
 from .formats import is_compressed
 from .id_pool import IdPool, Resource, Slots
-from .image_info import ImageInfo, ImageViewInfo, create_flags, describe_view, usage_names
+from .image_info import (
+    ImageInfo,
+    ImageViewInfo,
+    create_flags,
+    describe_view,
+    native_usage,
+    usage_names,
+)
 from .lifetime import Lifetime
 from .memory_block import MemoryBlock, MemoryRequirements, place, rounded
 
@@ -75,7 +82,7 @@ class View(Resource):
 
 
 class Image(Resource):
-    """Its memory is its own `allocation`, or else a `parent` has it: a block, or a swapchain."""
+    """Its memory is its own, or else a `parent` has it: a block, or a swapchain."""
 
     __slots__ = (
         "adopted",
@@ -124,10 +131,10 @@ class Image(Resource):
             self.default_view = None
         if not self.adopted:
             context.destroy("vkDestroyImage", self.handle)
-        if self.allocation:
-            context.allocator.free(self.allocation)
         if self.parent:
             self.parent.release()
+        elif self.allocation:
+            context.allocator.free(self.allocation)
         if self.id:
             context.fresh.pop(self, None)
             context.images.slots.give_back(self.id & INDEX_MASK)
@@ -164,7 +171,7 @@ class Images(IdPool[Image]):
             arrayLayers=info.array_layers,
             samples=info.samples,
             tiling=vk.IMAGE_TILING_OPTIMAL,
-            usage=info.usage,
+            usage=native_usage(context, info),
         )
         handle, needs = context.create("vkCreateImage", native), vk.MemoryRequirements()
         context.vk.vkGetImageMemoryRequirements(context.handle, handle, needs)
@@ -182,11 +189,12 @@ class Images(IdPool[Image]):
         try:
             if block is None:
                 memory = image.allocation = context.allocator.allocate(*needs, "image")
-                writable = bool(info.usage & ImageUsage.TRANSFER_DST)
+                writable = bool(native_usage(context, info) & ImageUsage.TRANSFER_DST.value)
                 image.needs_clear = writable and not is_compressed(info.format)
             else:
                 memory, image.parent = place(context, block, offset, rounded(context, *needs))
                 image.parent.hold()
+                image.allocation = memory
             context.vk.vkBindImageMemory(context.handle, handle, memory[0].handle, memory[1])
         except BaseException:
             image.free()

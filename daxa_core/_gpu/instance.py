@@ -150,6 +150,8 @@ class Instance:
             for index, physical in enumerate(self._physical)
             if wanted in (physical.adapter, str(index), physical.adapter.kind)
         ]
+        # Two cards of one model have equal descriptions.
+        matching = [physical for physical in matching if physical.adapter is choice] or matching
         if not matching and isinstance(wanted, str) and not (wanted.isdigit() and len(wanted) < 3):
             described = ((p, f"{p.adapter.name} {p.adapter.driver_info}") for p in self._physical)
             matching = [physical for physical, text in described if wanted in text.lower()]
@@ -199,6 +201,9 @@ class Instance:
     def __del__(self) -> None:
         if not sys.is_finalizing() and hasattr(self, "_connections"):
             self._queue_release()
+
+    def __reduce__(self) -> str:
+        raise UsageError("an instance cannot be copied or pickled. Create one in each process.")
 
     def __enter__(self) -> Instance:
         return self

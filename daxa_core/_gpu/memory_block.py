@@ -44,7 +44,8 @@ class MemoryBlock(Handle):
     """Device memory for `create_buffer` and `create_image` with `block=` and `offset=`.
 
     Placed resources start with undefined content. Where they overlap, only the one written last
-    holds anything, and an image needs `barrier(discard=[image])` before it takes over.
+    holds anything, and an image needs `barrier(discard=[image])` before it takes over. Creating
+    an image counts as writing it.
     """
 
     def __init__(self, device: Device, requirements: MemoryRequirements, name: str) -> None:
@@ -64,6 +65,14 @@ class MemoryBlock(Handle):
     def info(self) -> MemoryBlockInfo:
         """Its name and size."""
         return MemoryBlockInfo(self.name, self._size)
+
+
+def check_offset(block: MemoryBlock | None, offset: object) -> None:
+    if block is None and checks.integer(offset, "offset", 0, checks.U64_MAX):
+        raise UsageError(
+            "offset= places a resource in block=, and there is none. To put data at an offset, "
+            "use write_buffer or write_image."
+        )
 
 
 def place(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -140,7 +140,9 @@ def _depth_stencil(asked: SimpleNamespace, format: Format | None) -> vk.Struct:
     )
 
 
-def _blending(context: Context, blend: Any, formats: tuple[Format, ...]) -> vk.Struct:
+def _blending(
+    context: Context, blend: Any, formats: tuple[Format, ...], written: Iterable[int]
+) -> vk.Struct:
     count = len(formats)
     if blend is None or isinstance(blend, Blend):
         blend = [blend] * count
@@ -154,6 +156,12 @@ def _blending(context: Context, blend: Any, formats: tuple[Format, ...]) -> vk.S
         features = context.physical.format_features(format)
         if state.blendEnable and not features & vk.FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT:
             raise FeatureError(f"this device cannot blend {format.name}. Give that target None.")
+    # A target that the shader leaves out would get undefined values. Reflection gives only the
+    # first location of an array, so any target after the first output may be written.
+    unwritten = states[: min(written, default=count)]
+    if len(unwritten) == count or "independent_blend" in context.features:
+        for state in unwritten:
+            state.colorWriteMask = 0
     attachments = vk.array(vk.PipelineColorBlendAttachmentState, states)
     return vk.PipelineColorBlendStateCreateInfo(attachmentCount=count, pAttachments=attachments)
 
@@ -176,8 +184,14 @@ class RasterPipeline(Pipeline):
         super().__init__(device, shaders.items(), layouts=asked.layouts, name=asked.name)
         self._program.extra = targets = _targets(context, asked)
         assembly = _assembly(context, asked, _S.TESSELLATION_CONTROL in shaders)
+        written = self._program._reflections[-1].outputs if _S.FRAGMENT in shaders else {}
+        coverage = checks.boolean(asked.alpha_to_coverage, "alpha_to_coverage")
         with self._program._noting_files():
             self._check_interfaces(targets, assembly.topology == Topology.POINT_LIST)
+            if coverage and 0 not in written:
+                raise UsageError(
+                    "alpha_to_coverage needs a fragment shader that writes an alpha at location 0."
+                )
         most_points = max(context.limits.max_tessellation_patch_size, 3)
         points = checks.integer(asked.patch_control_points, "patch_control_points", 1, most_points)
         states = {
@@ -188,10 +202,10 @@ class RasterPipeline(Pipeline):
             "pRasterizationState": _rasterization(context, asked),
             "pMultisampleState": vk.PipelineMultisampleStateCreateInfo(
                 rasterizationSamples=targets.samples,
-                alphaToCoverageEnable=checks.boolean(asked.alpha_to_coverage, "alpha_to_coverage"),
+                alphaToCoverageEnable=coverage,
             ),
             "pDepthStencilState": _depth_stencil(asked, targets.depth),
-            "pColorBlendState": _blending(context, asked.blend, targets.color),
+            "pColorBlendState": _blending(context, asked.blend, targets.color, written),
             "pDynamicState": vk.PipelineDynamicStateCreateInfo(0, 3, vk.array(vk.enum, _DYNAMIC)),
         }
         if _S.TESSELLATION_CONTROL not in shaders:

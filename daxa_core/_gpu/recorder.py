@@ -71,7 +71,7 @@ class CommandRecorder(TransferCommands):
 
     def _resume(self) -> None:
         super()._resume()
-        self._vk_dispatch = self._context.quick.dispatch
+        self._vk_dispatch = blocked
 
     def _block(self, refusal: str) -> None:
         super()._block(refusal)
@@ -112,15 +112,16 @@ class CommandRecorder(TransferCommands):
 
     def complete(self) -> CommandList:
         """Finish, and return a list for `device.submit`."""
-        with self._context.lock:
-            self._open()
-            try:
-                self._end()
-            except BaseException:
-                self.discard()
-                raise
-            self._finished = True
-            return CommandList(self)
+        return CommandList(self)
+
+    def _complete(self) -> None:
+        self._open()
+        try:
+            self._end()
+        except BaseException:
+            self.discard()
+            raise
+        self._finished = True
 
     def discard(self) -> None:
         """Finish, and drop what was recorded. Discarding again does nothing."""
@@ -156,6 +157,7 @@ class CommandRecorder(TransferCommands):
             pass
         with self._context.lock:
             self._prepare(ComputePipeline, "dispatch")
+            self._vk_dispatch = self._context.quick.dispatch
             most = self._context.limits.max_compute_work_group_count
             self._context.vk.vkCmdDispatch(
                 self._recording.handle,
@@ -241,14 +243,16 @@ class CommandList(Handle):
     def __init__(self, recorder: CommandRecorder) -> None:
         context = recorder._context
         self.device, self.name = recorder._device, recorder.name
-        self._recording = recorder._recording
         self._contents = recorder._contents
         self._reusable = recorder._reusable
         self._submitted = False
-        # What was destroyed during the recording is held for the first submission only.
-        self._held = self._ids - context.alive if self._recording.zombies else set()
-        self._checked_at = -1 if self._held else context.destroyed_count
         self._replaced_at = -1
+        with context.lock:
+            recorder._complete()
+            self._recording = recorder._recording
+            # What was destroyed during the recording is held for the first submission only.
+            self._held = self._ids - context.alive if self._recording.zombies else set()
+            self._checked_at = -1 if self._held else context.destroyed_count
 
     @functools.cached_property
     def _ids(self) -> set[int]:

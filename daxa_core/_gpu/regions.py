@@ -55,6 +55,7 @@ class Region(NamedTuple):
                 f"{self.image} is multisampled, so it cannot be copied to or from a buffer or "
                 "the host. Resolve it in a render pass, with Attachment(resolve=)."
             )
+        check_unaliased(buffer, self.image)
         unit = self.texel.size if is_color(self.image.info.format) else 4
         start, _ = buffer.span(buffer_offset, self.byte_size, "buffer_offset", unit)
         return vk.BufferImageCopy(start, 0, 0, self.subresource(), self.offset, self.size)
@@ -95,7 +96,18 @@ def region(
     return found
 
 
+def check_unaliased(src: Buffer | Image, dst: Buffer | Image) -> None:
+    if src is not dst and src.allocation and dst.allocation:
+        (memory, start, size), (other, other_start, other_size) = src.allocation, dst.allocation
+        if memory is other and -other_size < other_start - start < size:
+            raise UsageError(
+                f"{src} and {dst} overlap in their memory block, so one cannot be copied to the "
+                "other. Place them apart."
+            )
+
+
 def check_apart(src: Region, dst: Region) -> None:
+    check_unaliased(src.image, dst.image)
     if len(src.layers) != len(dst.layers):
         raise UsageError(
             f"{src.image} gives {len(src.layers)} layers and {dst.image} takes {len(dst.layers)}. "

@@ -70,7 +70,8 @@ class RenderPass(Commands):
                 self._end_labels()
                 self._block("this render pass has ended. Begin another with cmd.render_pass.")
                 self._context.vk.vkCmdEndRendering(self._recording.handle)
-                self._recorder._pushed = self._pushed
+                # A dispatch must not take what was pushed for a draw as its own pointers.
+                self._recorder._pushed = 0
                 self._recorder._resume()
 
     def _check_pipeline(self, pipeline: Pipeline, program: Program) -> None:

@@ -16,7 +16,7 @@ from .enums import Filter, ImageUsage
 from .formats import is_color, is_compressed, number_kind, view_class
 from .image_info import Span, span
 from .images import Image, subresources
-from .regions import Region, check_apart, region
+from .regions import Region, check_apart, check_unaliased, region
 
 _GENERAL = vk.IMAGE_LAYOUT_GENERAL
 _SRC, _DST = ImageUsage.TRANSFER_SRC, ImageUsage.TRANSFER_DST
@@ -80,6 +80,7 @@ class TransferCommands(Commands):
             source, target = self._buffer(src, "src"), self._buffer(dst, "dst")
             src_offset, size = source.span(src_offset, size, "src_offset")
             dst_offset, _ = target.span(dst_offset, size, "dst_offset")
+            check_unaliased(source, target)
             if source is target and abs(src_offset - dst_offset) < size:
                 raise UsageError(f"the two ranges of {source} overlap. Go through a second buffer.")
             if size:

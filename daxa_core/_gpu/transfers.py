@@ -39,8 +39,17 @@ def _staging(context: Context, size: int) -> Iterator[Buffer]:
         yield staging
     finally:
         with context.lock:
-            context.retire(staging)
+            staging.release()
             context.leave_unlocked(thread)
+
+
+def _submit(context: Context, staging: Buffer, copy: Callable[[int, Buffer], None]) -> int:
+    """Under the lock. Only this submission holds the staging buffer, and no open recorder does."""
+    with context.own_commands() as recording:
+        staging.hold()
+        recording.zombies.append(staging)
+        copy(recording.handle, staging)
+    return context.timeline.submitted
 
 
 def _upload(context: Context, data: NDArray[np.uint8], copy: Callable[[int, Buffer], None]) -> None:
@@ -49,16 +58,13 @@ def _upload(context: Context, data: NDArray[np.uint8], copy: Callable[[int, Buff
         copy_memory(staging.mapped, data.ctypes.data, data.size)
         with context:
             context.allocator.flush(staging.allocation)
-            with context.own_commands() as recording:
-                copy(recording.handle, staging)
+            _submit(context, staging, copy)
 
 
 def _download(context: Context, out: NDArray[Any], copy: Callable[[int, Buffer], None]) -> None:
     with _staging(context, out.nbytes) as staging:
         with context:
-            with context.own_commands() as recording:
-                copy(recording.handle, staging)
-            number = context.timeline.submitted
+            number = _submit(context, staging, copy)
         context.timeline.wait(number)
         context.allocator.invalidate(staging.allocation)
         copy_memory(out.ctypes.data, staging.mapped, out.nbytes)

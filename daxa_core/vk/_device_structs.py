@@ -439,6 +439,20 @@ class PhysicalDeviceVulkan13Features(Struct):
     )
 
 
+class PhysicalDevicePortabilitySubsetFeaturesKHR(Struct):
+    STYPE = 1000163000
+    _fields_ = chained(
+        **each(
+            bool32,
+            "constantAlphaColorBlendFactors events imageViewFormatReinterpretation"
+            " imageViewFormatSwizzle imageView2DOn3DImage multisampleArrayImage"
+            " mutableComparisonSamplers pointPolygons samplerMipLodBias separateStencilMaskRef"
+            " shaderSampleRateInterpolationFunctions tessellationIsolines tessellationPointMode"
+            " triangleFans vertexAttributeAccessBeyondStride",
+        )
+    )
+
+
 class PhysicalDeviceMeshShaderFeaturesEXT(Struct):
     STYPE = 1000328000
     _fields_ = chained(

@@ -1,10 +1,13 @@
 """Compute commands, submission, semaphores and timestamps."""
 
+import copy
+
 import numpy as np
 import pytest
 
 import daxa_core as daxa
-from support.shaders import ADD, ADD_MEMBERS, add, held_back, kernel, struct
+from daxa_core._gpu.pipeline import Pipeline
+from support.shaders import ADD, ADD_MEMBERS, add, glsl, held_back, kernel, struct
 
 
 @pytest.fixture
@@ -141,3 +144,50 @@ def test_timestamps(device, adder):
                 cmd.write_timestamp(pool, 3)
         start, end, unwritten = pool.read()
         assert start < end and np.isnan(unwritten)
+
+
+def test_submit_takes_any_iterable_and_only_finished_lists(device, adder):
+    buffer, recorders = device.create_buffer(4), [device.record() for _ in range(3)]
+    for cmd in recorders:
+        add(cmd, adder, buffer, 1)
+    device.submit(daxa.CommandList(cmd) for cmd in recorders)
+    assert words(device, buffer) == [3]
+    with pytest.raises(daxa.UsageError, match="finished"):
+        daxa.CommandList(recorders[0])
+
+
+def test_what_owns_native_objects_cannot_be_copied(daxa_instance, device):
+    with device.record() as cmd, cmd.render_pass(size=(1, 1)) as rp:
+        for owner in (daxa_instance, device, cmd, rp):
+            with pytest.raises(daxa.UsageError, match="cannot be copied"):
+                copy.copy(owner)
+
+
+def test_a_dispatch_does_not_run_on_what_a_pass_pushed(device, adder):
+    buffer = device.create_buffer(4)
+    with device.record() as cmd:
+        add(cmd, adder, buffer, 1)
+        with cmd.render_pass(size=(1, 1)) as rp:
+            rp.push_constant(struct(ADD_MEMBERS)(target=buffer.index, amount=100))
+        cmd.barrier()
+        with pytest.raises(daxa.UsageError, match="after any render pass"):
+            cmd.dispatch()
+        cmd.push_constant(struct(ADD_MEMBERS)(target=buffer.index, amount=10))
+        cmd.dispatch()
+    assert words(device, buffer) == [11]
+
+
+def test_a_dispatch_never_runs_a_plugins_kind_of_pipeline(device):
+    class Other(Pipeline):
+        bind_point = daxa.RasterPipeline.bind_point
+
+    vertex = glsl("void main() { gl_Position = vec4(0); }")
+    other = Other(device, [(daxa.ShaderStage.VERTEX, vertex)])
+    other._program = device.create_raster_pipeline(vertex=vertex).native
+    with device.record() as cmd:
+        cmd.set_pipeline(other)
+        for _ in ("before a pass", "and after it"):
+            cmd.native.prepare(Other, "its command")
+            with pytest.raises(daxa.UsageError, match="needs a ComputePipeline"):
+                cmd.dispatch()
+            cmd.render_pass(size=(1, 1)).end()

@@ -1,5 +1,8 @@
 """Choosing, describing and closing a device."""
 
+import copy
+import types
+
 import pytest
 
 import daxa_core as daxa
@@ -63,3 +66,34 @@ def test_all_that_a_closed_device_had_refuses():
     with pytest.raises(daxa.UsageError, match="instance is closed"):
         instance.create_device()
     device.close()
+
+
+def test_the_second_of_two_equal_cards_can_be_chosen(monkeypatch):
+    listing = vk.enumerate_all
+
+    def twice(function, kind, *arguments):
+        return listing(function, kind, *arguments) * (2 if kind is vk.void_p else 1)
+
+    monkeypatch.setattr(vk, "enumerate_all", twice)
+    with daxa.Instance(validation=True) as instance:
+        usable = [adapter for adapter in instance.adapters() if adapter.usable]
+        assert usable.count(usable[-1]) > 1
+        assert instance.create_device(adapter=usable[-1]).info().adapter is usable[-1]
+
+
+def test_a_portability_device_is_opened_with_all_that_it_has(device):
+    subset, asked = vk.PhysicalDevicePortabilitySubsetFeaturesKHR, []
+    physical = copy.copy(device._context.physical)
+    physical.adapter = physical.adapter._replace(features={"portability_subset"})
+    physical._structs = {subset: subset(mutableComparisonSamplers=True)}
+
+    def create(handle, info, allocator, result):
+        link = info.pNext
+        while link:
+            if (struct := subset.from_address(link)).sType == subset.STYPE:
+                asked.append((struct.mutableComparisonSamplers, struct.triangleFans))
+            link = struct.pNext
+
+    physical._functions = types.SimpleNamespace(vkCreateDevice=create)
+    physical.open()
+    assert asked == [(1, 0)]

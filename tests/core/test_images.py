@@ -172,3 +172,38 @@ def test_refusals(device):
     with pytest.raises(daxa.FeatureError, match="COLOR_ATTACHMENT"):
         create(format=Format.D32_SFLOAT, size=(4, 4), usage=ImageUsage.COLOR_ATTACHMENT)
     assert device.memory_report().ids["image"] == 3
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"format": RGBA, "usage": ImageUsage.TRANSFER_SRC | ImageUsage.SHADER_STORAGE},
+        pytest.param(
+            {"format": Format.BC1_RGB_UNORM_BLOCK, "usage": ImageUsage.TRANSFER_SRC},
+            marks=pytest.mark.daxa_features("texture_compression_bc"),
+        ),
+    ],
+)
+def test_an_image_in_used_memory_starts_as_zeros_whatever_its_usage(device, options):
+    used = device.create_image(data=np.full((256, 256, 4), 200, np.uint8))
+    device.wait_idle()
+    device.destroy_image(used)
+    image = device.create_image(size=(64, 64), mip_levels=2, **options)
+    assert not any(device.read_image(image, mip=mip).any() for mip in (0, 1))
+
+
+@pytest.mark.parametrize(
+    ("format", "fits", "texel", "too_much"),
+    [
+        (Format.R8_UINT, 255, [255], 256),
+        (Format.R16G16_SINT, (-32768, 32767), [-32768, 32767], (0, 32768)),
+        (Format.A2B10G10R10_UINT_PACK32, (1023, 0, 0, 3), [0xC00003FF], (0, 0, 0, 4)),
+    ],
+)
+def test_an_integer_clear_must_fit_its_channel(device, format, fits, texel, too_much):
+    image = device.create_image(format=format, size=(1, 1))
+    with device.record() as cmd:
+        cmd.clear_image(image, value=fits)
+        with pytest.raises(daxa.UsageError, match="each channel"):
+            cmd.clear_image(image, value=too_much)
+    assert device.read_image(image).ravel().tolist() == texel

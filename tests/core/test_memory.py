@@ -90,3 +90,32 @@ def test_kept_buffers_are_few_and_go_with_the_garbage(monkeypatch):
         assert before < spy.live["Buffer"] <= before + 256
         device.collect_garbage()
         assert spy.live["Buffer"] == before
+
+
+def test_an_offset_needs_a_block(device):
+    for create in (device.create_buffer, device.create_image):
+        with pytest.raises(daxa.UsageError, match="block=, and there is none"):
+            create(data=np.zeros((4, 4), np.uint8), offset=4)
+
+
+def test_a_copy_between_resources_that_share_memory_is_refused(device):
+    options = {"format": daxa.Format.R8_UINT, "size": (4, 4)}
+    needs = device.image_memory_requirements(**options), device.buffer_memory_requirements(16)
+    step = max(max(each.size, each.alignment) for each in needs)
+    types = needs[0].memory_types & needs[1].memory_types
+    block = device.create_memory_block(daxa.MemoryRequirements(2 * step, step, types))
+    images = [device.create_image(block=block, **options) for _ in range(2)]
+    a, b, apart = (device.create_buffer(16, block=block, offset=at) for at in (0, 0, step))
+    device.write_buffer(a, bytes(range(16)))
+    with device.record() as cmd:
+        cmd.copy_buffer_to_buffer(a, apart)
+        for copy, src, dst in (
+            (cmd.copy_buffer_to_buffer, a, b),
+            (cmd.copy_buffer_to_image, a, images[0]),
+            (cmd.copy_image_to_buffer, images[0], a),
+            (cmd.copy_image_to_image, *images),
+            (cmd.blit_image_to_image, *images),
+        ):
+            with pytest.raises(daxa.UsageError, match="overlap in their memory block"):
+                copy(src, dst)
+    assert device.read_buffer(apart).tolist() == list(range(16))

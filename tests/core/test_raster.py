@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
-from daxa_core import Attachment, Format
+from daxa_core import Attachment, Format, vk
 from support.drawing import (
     COLOR,
     SIZE,
@@ -17,6 +17,7 @@ from support.drawing import (
     vertex_buffer,
 )  # fmt: skip
 from support.shaders import ADD, glsl, struct
+from support.spy import Spy
 
 # On the coarsest sub-pixel grid that Vulkan allows, with no sample near an edge. A is
 # counter-clockwise in the picture, and B clockwise.
@@ -264,3 +265,26 @@ def test_a_pipeline_must_match_its_pass_and_a_command_its_place(device, scene):
     refused("vertex stage does not write", pipeline_of, device, vertex=glsl(FULL))
     attribute = glsl("layout(location = 0) in vec4 p; void main() { gl_Position = p; }")
     refused("no vertex bindings", device.create_raster_pipeline, vertex=attribute)
+
+
+def test_a_target_that_no_shader_writes_is_masked_and_an_array_of_outputs_is_not(monkeypatch):
+    spy, masks = Spy(monkeypatch), []
+
+    def note(device, cache, count, info, *rest):
+        blend = vk.GraphicsPipelineCreateInfo.from_address(info).pColorBlendState[0]
+        masks.append([blend.pAttachments[index].colorWriteMask for index in range(2)])
+
+    spy.watchers["vkCreateGraphicsPipelines"] = note
+    both = glsl("layout(location = 0) out vec4 c[2]; void main() { c[0] = c[1] = vec4(1); }")
+    with daxa.create_device(validation=True) as device:
+        for fragment in (None, both):
+            pipeline_of(device, fragment=fragment, color_formats=[COLOR] * 2)
+    assert masks == [[0, 0], [15, 15]]
+
+
+def test_options_that_cannot_mean_what_they_seem_to_are_refused(device):
+    with pytest.raises(daxa.UsageError, match="writes an alpha"):
+        pipeline_of(device, fragment=glsl("void main() {}"), alpha_to_coverage=True)
+    target = device.create_image(format=COLOR, size=(1, 1))
+    with device.record() as cmd, pytest.raises(daxa.UsageError, match="None to keep"):
+        cmd.render_pass(color=Attachment(target, clear=False))

@@ -169,3 +169,20 @@ def test_a_copy_that_is_shared_among_threads_is_whole(device, monkeypatch, threa
     buffer = device.create_buffer(data.size + 2)
     device.write_buffer(buffer, data, offset=1)
     assert np.array_equal(device.read_buffer(buffer), np.pad(data, 1))
+
+
+def test_a_large_write_from_a_view_of_the_same_buffer(device):
+    data = np.arange(5 << 20, dtype=np.uint32)
+    buffer = device.create_buffer(data=data, memory=daxa.Memory.HOST)
+    device.write_buffer(buffer, device.host_array(buffer, np.uint32)[:-1000], offset=4000)
+    assert np.array_equal(device.read_buffer(buffer, np.uint32)[1000:], data[:-1000])
+
+
+def test_an_open_recorder_holds_no_staging_memory(device):
+    image = device.create_image(data=GRID)
+    device.wait_idle()
+    before = device.memory_report().used_bytes
+    with device.record():
+        device.write_image(image, -GRID)
+        assert np.array_equal(device.read_image(image)[..., 0], -GRID)
+        assert device.memory_report().used_bytes == before

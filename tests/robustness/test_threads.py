@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
-from support.shaders import ADD, add, held_back
+from support.shaders import ADD, ADD_MEMBERS, add, held_back, struct
 
 
 @pytest.fixture
@@ -73,3 +73,21 @@ def test_closing_under_busy_threads_ends_each_with_an_error(daxa_instance, threa
     concurrent.futures.wait(workers, 0.1)
     device.close()
     assert [each.result(60) for each in workers] == [None] * 8
+
+
+def test_closing_in_the_middle_of_a_push_ends_it_with_an_error(daxa_instance):
+    device = daxa_instance.create_device()
+    cmd, push = device.record(), struct(ADD_MEMBERS)()
+
+    def switch_threads(frame, event, function):
+        """Python may run another thread wherever a call returns."""
+        if event == "c_return" and frame.f_code.co_name == "push_constant":
+            device.close()
+
+    before = sys.getprofile()
+    sys.setprofile(switch_threads)
+    try:
+        with pytest.raises(daxa.UsageError, match="closed"):
+            cmd.push_constant(push)
+    finally:
+        sys.setprofile(before)
