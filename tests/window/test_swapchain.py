@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
-from daxa_window import PresentMode, Surface, Swapchain, _plugin, _settings, _vulkan
+from daxa_window import PresentMode, Surface, Swapchain, _link, _plugin, _settings, _vulkan
 from support.registry import binding_faults, struct_faults
 
 pytestmark = pytest.mark.daxa_features("headless_surface")
@@ -183,3 +183,29 @@ def test_a_device_without_the_plugin_says_so(device, surface):
 def test_the_binding_agrees_with_the_registry():
     assert binding_faults(_vulkan, _vulkan.INSTANCE_FUNCTIONS | _vulkan.DEVICE_FUNCTIONS) == []
     assert not list(struct_faults(_plugin.PhysicalDeviceSwapchainMaintenance1FeaturesEXT))
+
+
+def test_a_closed_device_is_refused_before_it_reaches_the_driver(device, surface):
+    with daxa.create_device() as closed:
+        pass
+    with pytest.raises(daxa.UsageError, match="device is closed"):
+        Swapchain(closed, surface)
+    assert Swapchain(device, surface).acquire()
+
+
+def test_a_surface_outlives_a_swapchain_that_failed_to_reach_it(device, surface, monkeypatch):
+    def refuse(*arguments):
+        raise daxa.UsageError("no such window")
+
+    for then in (lambda: Swapchain(device, surface).close(), surface.close):
+        with monkeypatch.context() as patch, pytest.raises(daxa.UsageError) as caught:
+            patch.setattr(_link, "create_surface", refuse)
+            Swapchain(device, surface)
+        then()  # The traceback still holds the swapchain, as it does in an `except` block.
+        assert str(caught.value) == "no such window"
+
+
+def test_an_empty_usage_is_refused_also_while_paused(device, surface):
+    surface.size = 0, 0
+    with pytest.raises(daxa.UsageError, match="usage is empty"):
+        Swapchain(device, surface, usage=daxa.ImageUsage(0))

@@ -13,7 +13,7 @@ from ._surface import Surface
 
 
 class Link:
-    """Create it under the device's lock, once the surface is claimed. It releases the claim."""
+    """Create it with the device borrowed, once the surface is claimed. It releases the claim."""
 
     def __init__(self, device: Device, surface: Surface) -> None:
         self._native = native = device.native

@@ -6,7 +6,7 @@ import enum
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from daxa_core import FeatureError, Format, ImageUsage, vk
+from daxa_core import FeatureError, Format, ImageUsage, UsageError, vk
 
 from . import _vulkan as wsi
 
@@ -60,6 +60,8 @@ def choose_format(asked: Format | None, offered: Sequence[Format], surface: obje
 def choose_usage(asked: ImageUsage | None, allowed: ImageUsage, format: Format) -> ImageUsage:
     if asked is None:
         return allowed
+    if not asked:
+        raise UsageError("usage is empty. Name at least one ImageUsage, or leave it out.")
     if lacking := [str(flag.name) for flag in ImageUsage if flag & asked and not flag & allowed]:
         raise FeatureError(
             f"this surface's {format.name} images cannot have the usage {' | '.join(lacking)}. "

@@ -60,13 +60,17 @@ class Swapchain(Handle):
             raise UsageError("a swapchain needs the plugin 'window'. Add it to plugins=.")
         for feature in ("swapchain", f"{surface.info().platform}_surface"):
             device.features.require(feature, f"presenting to {surface}")
-        self._surface, self._closed = surface, False
+        # The surface may try to close it as soon as it is claimed, and there is nothing to close
+        # until the link exists.
+        self._surface, self._closed = surface, True
         self._lock = threading.RLock()
         self._chain: Chain | None = None
         # The surface's size when the chain was made, if it left the choice to us.
         self._chosen_for: tuple[int, int] | None = None
-        surface._claim(self)
-        self._link = link = Link(device, surface)
+        with device.native.borrowed():
+            surface._claim(self)
+            self._link = link = Link(device, surface)
+        self._closed = False
         try:
             with self._explaining():
                 with device.native.borrowed():
