@@ -13,12 +13,13 @@ VERTEX = """void main() {
 FRAGMENT = "layout(location = 0) out uint color; void main() { color = %s; }"
 
 
-def test_a_raster_pipeline(project):
+@pytest.mark.parametrize("listed", [list, iter])
+def test_a_raster_pipeline(project, listed):
     device, manager, fragment = project.device, project.manager, project.folder / "fill.frag"
     fragment.write_text(FRAGMENT % 1)
     manager.add_virtual_file("cover.vert", VERTEX)
     pipeline = manager.add_raster_pipeline(
-        vertex="cover.vert", fragment=fragment, color_formats=[daxa.Format.R32_UINT]
+        vertex="cover.vert", fragment=fragment, color_formats=listed([daxa.Format.R32_UINT])
     )
 
     def draw():

@@ -108,7 +108,7 @@ class PipelineManager:
             build: Called with the other arguments, now and at each reload.
             *arguments: Shaders among them, also in lists, tuples, dicts and dataclasses, get
                 the manager's defines, folders and virtual files. A string counts as a shader
-                if it ends in a shader's extension.
+                if it ends in a shader's extension. A `CompiledShader` is never compiled again.
             **options: The same, by keyword.
 
         Returns:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import copy
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
-from daxa_core import CompiledShader, Shader
+from daxa_core import CompiledShader, Shader, checks
 
 from ._watcher import read
 
@@ -53,6 +53,8 @@ def _map(value: Any, convert: Callable[[Any], Any]) -> Any:
         return value._replace(**_map(value._asdict(), convert))  # type: ignore[attr-defined]
     if type(value) in (list, tuple):
         return type(value)(_map(each, convert) for each in value)
+    if isinstance(value, Iterator):  # The first build would use it up.
+        return _map(list(checks.items(value, "an iterator among the arguments")), convert)
     if hasattr(type(value), "__dataclass_fields__"):
         fields = {name: getattr(value, name) for name in value.__dataclass_fields__}
         value = copy.copy(value)
