@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
-from daxa_taskgraph import TaskGraph
+from daxa_taskgraph import Access, TaskGraph
 from support.graph_heads import one_head
 from support.shaders import ADD
 
@@ -139,7 +139,7 @@ def test_a_destroyed_resource(device, graph, buffer, static):
     add(graph, fill, uses={buffer: "TRANSFER::WRITE"}, static=static)
     graph.execute()
     device.destroy_buffer(buffer.id)
-    for call in (graph.execute, graph.report):
+    for call in (graph.execute, graph.compile):
         with refused("'blur', attachment 'data'", "destroyed", "set", kind=daxa.InvalidIdError):
             call()
     buffer.set(device.create_buffer(4))
@@ -217,3 +217,45 @@ def test_a_closed_graph(graph, buffer):
     for call in (graph.execute, graph.report, lambda: graph.add_clear(buffer)):
         with refused("the graph 'frame' is closed"):
             call()
+
+
+def yielding(task):
+    yield
+
+
+async def awaitable(task):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("callback", "cause"),
+    [
+        (lambda: None, "must take one argument"),
+        (lambda task, more: None, "must take one argument.*'more'"),
+        (yielding, "records nothing"),
+        (awaitable, "records nothing"),
+    ],
+)
+def test_a_callback_that_cannot_record(graph, callback, cause):
+    add(graph, callback)
+    with refused("task 'blur'", cause):
+        graph.execute()
+
+
+def test_a_type_error_inside_a_callback_stays_one(graph):
+    add(graph, lambda task: len(task))
+    with refused("has no len", kind=TypeError):
+        graph.execute()
+
+
+def test_a_copy_between_mip_ranges_that_overlap(device, graph):
+    image = graph.add_image(device.create_image(**RGBA, mip_levels=3))
+    twin = graph.add_image(image.id)
+    graph.add_copy(image.view(mips=(0, 2)), twin.view(mips=(1, 2)), name="down")
+    with refused("task 'down'", "overlap", "each mip level"):
+        graph.execute()
+
+
+def test_access_is_not_called_with_text():
+    with refused("Pass the text itself"):
+        Access("COMPUTE_SHADER::READ")

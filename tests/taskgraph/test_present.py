@@ -34,14 +34,18 @@ def test_each_execution_presents_and_records_only_what_meets_the_screen(device, 
             if number == 3:
                 surface.size = 32, 16
     assert len(calls) == 20
+    assert graph.report().batches[-1].count("present screen") == 1
+    with pytest.raises(daxa.InvalidIdError, match="'screen'"):
+        graph.compile()
 
 
 def test_misuse_is_named(device):
     graph = TaskGraph(device)
     with Swapchain(device, Surface("headless", size=(8, 8))) as swapchain:
         screen = graph.add_image(device.create_image(format="R8_UNORM", size=(8, 8)), name="screen")
-        with pytest.raises(daxa.UsageError, match="must be a Swapchain"):
-            graph.add_present(screen, device)
+        for wrong in (device, Swapchain):
+            with pytest.raises(daxa.UsageError, match="must be a Swapchain"):
+                graph.add_present(screen, wrong)
         with pytest.raises(daxa.UsageError, match="is transient"):
             graph.add_present(graph.create_image(format="R8_UNORM", size=(8, 8)), swapchain)
         graph.add_clear(screen)

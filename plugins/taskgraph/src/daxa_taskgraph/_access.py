@@ -120,6 +120,13 @@ class Access:
     INDEX_INPUT_READ: ClassVar[Access]
     PRESENT: ClassVar[Access]
 
+    def __post_init__(self) -> None:
+        if type(self._parts) is not tuple:
+            raise UsageError(
+                f"Access({checks.show(self._parts)}) is no access. Pass the text itself, or a "
+                "constant such as Access.COMPUTE_SHADER.READ."
+            )
+
     def __or__(self, other: Access | str) -> Access:
         return Access(tuple(sorted({*self._parts, *as_access(other, "an access")._parts})))
 

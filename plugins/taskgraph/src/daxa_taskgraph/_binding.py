@@ -20,7 +20,8 @@ from ._declarations import Attachment, TaskHandle, blame
 from ._held import HeldIds
 from ._resources import TaskResource, ranges_of
 
-_MAX_REMEMBERED_IDS = 1 << 16
+# Each scratch buffer adds one, so a large number would look like a leak.
+_MAX_REMEMBERED_IDS = 1 << 12
 # How many of the resources that a handle cycles through keep their views and recordings.
 MAX_REMEMBERED_SWAPS = 32
 

@@ -84,10 +84,14 @@ class Executor:
         if timed and tasks:
             self.clock = state.device.create_timestamp_query_pool(2 * len(tasks))
 
-    def plan(self) -> Plan:
-        """The plan for the outside resources as they are now, which must all be alive."""
+    def compile(self) -> None:
+        """Have a plan for the outside resources as they are now, which must all be alive."""
         if self._compiled:
             self._demands.check(self._state.device, self._state.ids)
+        self._current()
+
+    def plan(self) -> Plan:
+        """It outlives the resources that it was made for, such as an image that was presented."""
         return self._current().plan
 
     def _current(self) -> _Compiled:

@@ -169,17 +169,18 @@ class TaskGraph:
             self._state.needs_compiling = True
             return task
 
-    def _name_for(self, verb: str, *targets: Attachable) -> str:
-        return f"{verb} " + " to ".join(checked_resource(self._state, t).name for t in targets)
+    def _name_for(self, name: str, verb: str, *targets: Attachable) -> str:
+        names = [checked_resource(self._state, target).name for target in targets]
+        return checks.text(name) or f"{verb} {' to '.join(names)}"
 
     def add_clear(
         self, resource: Attachable, *, value: Any = 0, after: After = (), name: str = ""
     ) -> TaskHandle:
         """Add a static task that fills a buffer, an image or a view, as `cmd.clear_*` does."""
-        default = self._name_for("clear", resource)
+        name = self._name_for(name, "clear", resource)
         callback = functools.partial(ready_made.clear, resource, copy.copy(value))
         uses = {resource: Access.TRANSFER.WRITE}
-        return self.add_task(callback, uses=uses, after=after, static=True, name=name or default)
+        return self.add_task(callback, uses=uses, after=after, static=True, name=name)
 
     def add_copy(
         self, src: Attachable, dst: Attachable, *, after: After = (), name: str = ""
@@ -188,24 +189,24 @@ class TaskGraph:
 
         Between images that differ in size or format, it scales and converts.
         """
-        default = self._name_for("copy", src, dst)
+        name = self._name_for(name, "copy", src, dst)
         if src == dst:
-            raise UsageError(f"task '{name or default}': it copies {src} to itself. Pass two.")
+            raise UsageError(f"task '{name}': it copies {src} to itself. Pass two.")
         callback = functools.partial(ready_made.copy, src, dst)
         uses = {src: Access.TRANSFER.READ, dst: Access.TRANSFER.WRITE}
-        return self.add_task(callback, uses=uses, after=after, static=True, name=name or default)
+        return self.add_task(callback, uses=uses, after=after, static=True, name=name)
 
     def add_present(self, image: TaskImage, swapchain: Presenter, *, name: str = "") -> TaskHandle:
         """Present at the end of each execution. `set` the swapchain's acquired image beforehand."""
-        default = self._name_for("present", image)
-        if not isinstance(swapchain, Presenter):
+        name = self._name_for(name, "present", image)
+        if isinstance(swapchain, type) or not isinstance(swapchain, Presenter):
             raise UsageError(f"swapchain must be a Swapchain, not {checks.show(swapchain)}.")
         with self._state:
             if any(each.swapchain is swapchain for each in self._presents):
                 raise UsageError(f"{self._state.label} already presents {swapchain}. Do so once.")
             uses = {checks.instance(image, TaskImage, "image"): Access.PRESENT}
             # Presenting is no command: it follows the submit.
-            task = self.add_task(lambda _: None, uses=uses, static=True, name=name or default)
+            task = self.add_task(lambda _: None, uses=uses, static=True, name=name)
             self._presents.append(Present(task, image, swapchain))
             self._state.swapped.add(image._number)
             return task
@@ -223,10 +224,10 @@ class TaskGraph:
         `execute` and `report` do so when it is needed. No callback runs.
         """
         with self._state:
-            self._current().plan()
+            self._current().compile()
 
     def execute(self, *, wait: Any = (), signal: Any = ()) -> Submission:
-        """Run the callbacks that are due, and submit once. An exception submits nothing.
+        """Run the callbacks that are due, and submit once, unless one of them raises.
 
         It does not wait for the device. `wait` and `signal` are as for `Device.submit`.
         """

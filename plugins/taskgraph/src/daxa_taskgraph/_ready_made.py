@@ -51,6 +51,11 @@ def _copy_images(src: Attachable, dst: Attachable, task: Task) -> None:
             f"{src} has {len(src_mips)} mip levels and {len(src_layers)} layers, and {dst} has "
             f"{len(dst_mips)} and {len(dst_layers)}. Choose as many on each side with view()."
         )
+    # Each level is a command of its own, so the core would not see this.
+    if ids[0] == ids[1] and set(src_mips) & set(dst_mips) and set(src_layers) & set(dst_layers):
+        raise UsageError(
+            f"{src} and {dst} overlap. Add a copy for each mip level, or go through a second image."
+        )
     for src_mip, dst_mip in zip(src_mips, dst_mips, strict=True):
         alike = (source.format, source.mip_size(src_mip)) == (
             target.format,

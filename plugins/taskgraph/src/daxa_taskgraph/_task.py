@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import Any
 
 from daxa_core import BufferId, CommandRecorder, DaxaError, Memory, UsageError, checks
@@ -10,6 +11,8 @@ from daxa_core import BufferId, CommandRecorder, DaxaError, Memory, UsageError, 
 from ._binding import Binding, not_declared
 from ._declarations import TaskHandle, blame, checked_resource
 from ._resources import Attachable, TaskImageView, TaskResource, ranges_of
+
+_NOT_STARTED = frozenset((GeneratorType, CoroutineType, AsyncGeneratorType))
 
 
 class Task:
@@ -123,9 +126,23 @@ class Task:
         advice = checks.suggestion(name, names) or f" It has: {', '.join(names) or 'none'}."
         raise UsageError(f"it has no attachment '{name}'.{advice}")
 
+    def _call(self) -> None:
+        try:
+            result = self._handle._callback(self)
+        except TypeError as error:
+            if error.__traceback__ and error.__traceback__.tb_next:
+                raise
+            raise UsageError(f"its callback must take one argument, the task: {error}") from None
+        if type(result) in _NOT_STARTED:
+            getattr(result, "close", lambda: None)()
+            raise UsageError(
+                "its callback is async or yields, so calling it records nothing. Pass a plain "
+                "function."
+            )
+
     def _run(self) -> None:
         try:
-            self._handle._callback(self)
+            self._call()
         except DaxaError as error:
             blame(error, self._handle)
             raise
