@@ -47,11 +47,7 @@ markdown_extensions:
   - pymdownx.snippets:
       base_path: !relative $config_dir
       check_paths: true
-  - pymdownx.superfences:
-      custom_fences:
-        - name: mermaid
-          class: mermaid
-          format: !!python/name:pymdownx.superfences.fence_div_format
+  - pymdownx.superfences
 
 plugins:
   - search
@@ -62,6 +58,8 @@ plugins:
             show_source: false
             show_root_heading: true
             show_bases: false
+            show_labels: false
+            show_if_no_docstring: true  # Or enums have no members, and records no fields.
             separate_signature: true
             show_signature_annotations: true
             inherited_members: true
