@@ -7,6 +7,7 @@ import io
 import sys
 from collections.abc import Sequence
 
+from .. import __version__
 from .._errors import DaxaError
 from .._plugins import resolve_plugins
 from .builtin import COMMANDS
@@ -16,6 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     parser = argparse.ArgumentParser(prog="daxa", description="Tools of Daxa for Python.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     try:
         added = resolve_plugins(None).commands()
@@ -28,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             )
             command.configure(subparser)
             subparser.set_defaults(run=command.run)
-        options = parser.parse_args(arguments)
+        words = sys.argv[1:] if arguments is None else arguments
+        options = parser.parse_args(words or ["--help"])
         return int(options.run(options) or 0)
     except (DaxaError, OSError) as error:
         print(f"daxa: {error}", file=sys.stderr)

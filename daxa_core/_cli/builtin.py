@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import platform
 from pathlib import Path
 
+from .. import __version__
 from .._errors import SharedFileError, UsageError
 from .._hooks import Command
 from .._plugins import resolve_plugins
@@ -29,7 +31,13 @@ def _defines(options: argparse.Namespace) -> dict[str, str]:
 def _compile_arguments(parser: argparse.ArgumentParser) -> None:
     _source_arguments(parser)
     parser.add_argument("-o", "--output", type=Path, help="without it, the shader is only checked")
-    parser.add_argument("--stage", type=str.lower, choices=[s.name.lower() for s in ShaderStage])
+    parser.add_argument(
+        "--stage",
+        type=str.lower,
+        choices=[stage.name.lower() for stage in ShaderStage],
+        metavar="STAGE",
+        help="by default compute, unless the file's extension names another: %(choices)s",
+    )
     parser.add_argument("--entry-point")
     parser.add_argument("--language", help="by default the file's extension decides")
 
@@ -82,6 +90,7 @@ def print_plugins(options: object = None) -> int:
 
 
 def _doctor(options: argparse.Namespace) -> int:
+    print(f"Daxa {__version__} on Python {platform.python_version()}, {platform.platform()}")
     print("Plugins")
     print_plugins()
     return doctor()

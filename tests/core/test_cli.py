@@ -15,6 +15,17 @@ def test_doctor(tmp_path):
     report = run(sys.executable, "-m", "daxa_core", "doctor", cwd=tmp_path)
     for line in ("daxa-glsl", "glsl: works", "hlsl: works", "qualifies", "round trip: works"):
         assert line in report
+    assert report.startswith(f"Daxa {daxa.__version__} on Python 3.")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text"),
+    [([], "doctor"), (["--version"], daxa.__version__), (["compile", "-h"], "fragment")],
+)
+def test_help(arguments, text, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(arguments)
+    assert text in capsys.readouterr().out
 
 
 def test_plugins(capsys):
