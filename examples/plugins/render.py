@@ -1,9 +1,9 @@
-"""Render a .toy file: `python render.py [rings.toy [rings.png]]`.
+"""Render a .toy file.
 
 Install the plugin first, with `pip install ./shadertoy`. Nothing here imports it.
 """
 
-import sys
+import argparse
 from pathlib import Path
 
 from PIL import Image
@@ -13,16 +13,18 @@ import daxa_core as daxa
 HERE = Path(__file__).parent
 WIDTH, HEIGHT = 480, 272
 
-shader = sys.argv[1] if len(sys.argv) > 1 else HERE / "rings.toy"
-output = sys.argv[2] if len(sys.argv) > 2 else "rings.png"
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("shader", nargs="?", default=HERE / "rings.toy")
+parser.add_argument("-o", "--output", default="rings.png")
+options = parser.parse_args()
 
 with daxa.create_device() as device:
-    pipeline = device.create_compute_pipeline(shader)
+    pipeline = device.create_compute_pipeline(options.shader)
     inputs = daxa.load_shared(HERE / "toy.inl").ToyInputs
     target = device.create_image(format=daxa.Format.R8G8B8A8_UNORM, size=(WIDTH, HEIGHT))
     with device.record() as cmd:
         cmd.set_pipeline(pipeline)
         cmd.push_constant(inputs(target=target, time=1.0))
         cmd.dispatch(WIDTH // 8, HEIGHT // 8)
-    Image.fromarray(device.read_image(target)).save(output)
-print(f"wrote {output}")
+    Image.fromarray(device.read_image(target)).save(options.output)
+print(f"wrote {options.output}")
