@@ -13,6 +13,7 @@ from daxa_core import (
     DaxaError,
     Dependency,
     Device,
+    OutOfMemoryError,
     Pipeline,
     RasterPipeline,
     Shader,
@@ -54,7 +55,7 @@ class _Entry:
         self.dependencies: set[Dependency] = set()  # Of the last build, good or not.
         self.paths: set[str] = set()
         self.pending: set[str] = set()  # Changes that the watcher will not report.
-        self.doubtful: set[str] = set()  # Files that may have changed during the last build.
+        self.doubtful: set[str] = set()  # Files whose edits the last build may have missed.
 
 
 class PipelineManager:
@@ -207,6 +208,8 @@ class PipelineManager:
             # A failed build stops early, so the files that it did not reach still count.
             dependencies.update(error.dependencies)
             self._watch(entry, dependencies, keep=entry.paths)
+            if isinstance(error, OutOfMemoryError):  # No fault of the edit, so try it again.
+                entry.doubtful |= set(files) or entry.paths
             if only_doubt and str(error) == str(before):
                 return None
             return Reload(entry.pipeline, files, entry.error)

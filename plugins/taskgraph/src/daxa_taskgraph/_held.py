@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import weakref
 from typing import Any
 
-from daxa_core import DaxaError, Device, Id
+from daxa_core import DaxaError, Device, Id, OutOfMemoryError
+
+_ATTEMPTS = 3
 
 
 class _Destroyer:
@@ -34,8 +35,15 @@ class _Destroyer:
 
 def destroy(device: Device, id: Id) -> None:
     """Destroy a buffer, image or view, unless the user or the closing device already has."""
-    with contextlib.suppress(DaxaError):
-        getattr(device, f"destroy_{id.kind.replace(' ', '_')}")(id)
+    # Destroying also asks the driver what has finished, and even that can run out of memory.
+    for _ in range(_ATTEMPTS):
+        try:
+            getattr(device, f"destroy_{id.kind.replace(' ', '_')}")(id)
+        except OutOfMemoryError:
+            continue
+        except DaxaError:
+            pass
+        return
 
 
 class HeldIds:
