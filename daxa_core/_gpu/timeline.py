@@ -83,24 +83,30 @@ class Timeline:
                 *_semaphore_infos([*signals, (self.semaphore, number)]),
             )
             info = ctypes.byref(batch)
+        # Holds come first, so that Ctrl-C can at worst leak what it interrupts, and never free it.
         held: list[Lifetime] = []
+        for recording in recordings:
+            held.append(recording)
+            held += recording.zombies
+        for lifetime in held:
+            lifetime.holds += 1
         quick, result = self._context.quick, 0
         try:
-            if result := quick.submit(self._queue, 1, info, None):
-                quick.check("vkQueueSubmit2", result)
+            result = quick.submit(self._queue, 1, info, None)
         finally:
             # Also on Ctrl-C, which arrives after the driver has taken the work.
             if not result:
                 self.submitted = number
                 self.in_flight.append((number, held))
                 for recording in recordings:
-                    recording.holds += 1
-                    held.append(recording)
-                    if recording.zombies:
-                        held += recording.zombies
-                        recording.zombies = []
+                    while recording.zombies:
+                        recording.zombies.pop().release()
                     for notify in recording.on_submit:
                         notify()
+        if result:
+            for lifetime in held:
+                lifetime.release()
+            quick.check("vkQueueSubmit2", result)
         return number
 
     def poll(self) -> None:

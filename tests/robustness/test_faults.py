@@ -1,14 +1,17 @@
 """A fault at each Vulkan call that can fail leaves no leak and no half-made object."""
 
+import contextlib
 import itertools
+import sys
 
 import numpy as np
 import pytest
 
 import daxa_core as daxa
 from daxa_core import vk
+from daxa_core._gpu.timeline import Timeline
 from daxa_core.vk._signatures import SIGNATURES
-from support.shaders import ADD, WORDS, add, glsl
+from support.shaders import ADD, WORDS, add, glsl, held_back
 from support.spy import Spy
 
 UNIFORM = glsl(
@@ -140,3 +143,42 @@ def test_a_heap_that_is_really_full_is_reported_and_survived(monkeypatch):
             device.create_buffer(100_000_000)
         spy.fail = lambda name: None
         assert device.read_buffer(kept).tobytes() == b"kept"
+
+
+def test_ctrl_c_anywhere_in_a_submit_frees_nothing_that_the_device_uses():
+    class Interrupter:
+        """Ctrl-C arrives where a call returns. This one takes the `left`th chance."""
+
+        def __init__(self, left):
+            self.left = left
+
+        def __call__(self, frame, event, function):
+            if event == "c_return" and frame.f_code is Timeline.submit.__code__:
+                self.left -= 1
+                if not self.left:
+                    raise KeyboardInterrupt
+
+    before = sys.getprofile()
+    for chance in itertools.count(1):
+        instance = daxa.Instance(validation=True)
+        device = instance.create_device()
+        source, target = (device.create_buffer(data=PICTURE + n, memory="host") for n in (0, 1))
+        release, cmd = held_back(device), device.record()
+        cmd.copy_buffer_to_buffer(source, target)
+        device.destroy_buffer(source)
+        sys.setprofile(interrupter := Interrupter(chance))
+        try:
+            with contextlib.suppress(KeyboardInterrupt), cmd:
+                pass
+        finally:
+            sys.setprofile(before)
+        device.create_buffer(data=PICTURE + 2, memory="host")
+        device.record().discard()
+        release()
+        assert device.read_buffer(target)[0] in (0, 1)
+        # An interrupted call may leak, which the layer reports at the close.
+        with contextlib.suppress(daxa.ValidationError):
+            instance.close()
+        if interrupter.left:
+            break
+    assert chance > 2
