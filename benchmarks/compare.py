@@ -11,6 +11,7 @@ import importlib
 import multiprocessing
 import os
 import platform
+import subprocess
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -106,6 +107,9 @@ def main() -> None:
             for (who, way), samples in measured[row].items():
                 print(f"  {who:8} {way:14} {table.show_time(samples)}", file=sys.stderr)
     print(f"\n{table.tables(measured)}")
+    if not options.rows:
+        sys.stdout.flush()
+        subprocess.run([sys.executable, work.HERE / "graph_compile.py"], check=True)
     if options.chart:
         table.draw_chart(measured, options.chart)
 

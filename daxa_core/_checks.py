@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import functools
 import math
 import numbers
 import operator
@@ -21,6 +22,9 @@ E = TypeVar("E", bound=enum.Enum)
 U32_MAX = 2**32 - 1
 U64_MAX = 2**64 - 1
 F32_MAX = 3.4028234663852886e38
+_MAX_LISTED = 20
+_SHORT = reprlib.Repr()
+_SHORT.maxother = 60
 
 
 def show(value: object) -> str:
@@ -29,7 +33,16 @@ def show(value: object) -> str:
         return repr(value)
     if isinstance(value, int) and value.bit_length() > 128:
         return f"an integer of {value.bit_length()} bits"
-    return reprlib.repr(value)
+    if isinstance(value, type):
+        return f"the class {value.__name__}"
+    if type(value).__repr__ is object.__repr__:
+        return a(type(value).__name__)
+    return _SHORT.repr(value)
+
+
+def a(noun: str) -> str:
+    """The noun with its article."""
+    return f"{'an' if noun[:1] in tuple('AEIOaeio') else 'a'} {noun}"
 
 
 def integer(value: Any, what: str, low: int = 0, high: int = U32_MAX, *, multiple: int = 1) -> int:
@@ -40,7 +53,8 @@ def integer(value: Any, what: str, low: int = 0, high: int = U32_MAX, *, multipl
                 raise TypeError
             value = int(operator.index(value))
         except TypeError:
-            raise UsageError(f"{what} must be an integer, not {show(value)}.") from None
+            advice = " Pass each number by itself." if isinstance(value, tuple) else ""
+            raise UsageError(f"{what} must be an integer, not {show(value)}.{advice}") from None
     if not low <= value <= high:
         raise UsageError(f"{what} is {show(value)}, but must be from {low} to {high}.")
     if value % multiple:
@@ -72,7 +86,7 @@ def boolean(value: Any, what: str) -> bool:
 def instance(value: Any, kind: type[T], what: str) -> T:
     """Return `value` if it is a `kind`."""
     if not isinstance(value, kind):
-        raise UsageError(f"{what} must be a {kind.__name__}, not {show(value)}.")
+        raise UsageError(f"{what} must be {a(kind.__name__)}, not {show(value)}.")
     return value
 
 
@@ -82,11 +96,18 @@ def member(value: Any, kind: type[E], what: str) -> E:
         if isinstance(value, enum.Flag) and value.value & ~_known_bits(kind):
             raise UsageError(f"{what} has bits that are no {kind.__name__}: {value.value:#x}.")
         return value
-    if isinstance(value, str) and value.upper() in kind.__members__:
-        return kind[value.upper()]
+    members = _members_in_upper_case(kind)
+    if isinstance(value, str) and value.upper() in members:
+        return members[value.upper()]  # type: ignore[no-any-return]
     names = list(kind.__members__)
-    listed = ", ".join(names[:14]) + (", ..." if len(names) > 14 else "")
-    raise UsageError(f"{what} must be a {kind.__name__} ({listed}), not {show(value)}.")
+    listed = f" ({', '.join(names)})" if len(names) <= _MAX_LISTED else ""
+    advice = suggestion(value.upper(), names) if isinstance(value, str) else ""
+    raise UsageError(f"{what} must be {a(kind.__name__)}{listed}, not {show(value)}.{advice}")
+
+
+@functools.cache
+def _members_in_upper_case(kind: type[enum.Enum]) -> dict[str, Any]:
+    return {name.upper(): each for name, each in kind.__members__.items()}
 
 
 def _known_bits(kind: type[enum.Enum]) -> int:

@@ -40,4 +40,6 @@ def for_source(text: str, plugins_in_use: Container[str]) -> list[str]:
                 f"{found[0]} comes from the distribution daxa-{plugin.replace('_', '-')}, "
                 "which is not installed or was left out. Install it."
             )
+    if "include" not in text and (found := re.search(r"\b(DAXA_DECL_|daxa_)\w+", text)):
+        advice.append(f"{found[0]} needs `#include <daxa/daxa.inl>` before it.")
     return advice

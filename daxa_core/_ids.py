@@ -107,6 +107,11 @@ def address_of(value: int) -> int:
     return kind._live.get(value, 0) if kind else 0
 
 
+def id_advice(value: object) -> str:
+    """For what is no id but stands for one, as a task graph's handle does."""
+    return " Pass its id: `.id`, or in a task `task.id(...)`." if hasattr(type(value), "id") else ""
+
+
 def why_invalid(value: int, expected: type[Id]) -> str:
     """Describe an id that a device does not know, and say what to do."""
     label = f"{expected.kind} {value & INDEX_MASK}"
@@ -117,7 +122,7 @@ def why_invalid(value: int, expected: type[Id]) -> str:
     if actual is not None and fits(value, expected):
         return f"{label}, which belongs to another device. Create it on the device that uses it."
     if actual is not None:
-        return f"the id of {actual.kind} {value & INDEX_MASK}. Pass a {expected.__name__}."
+        return f"the id of {actual.kind} {value & INDEX_MASK}. Pass the {expected.__name__} meant."
     if first <= value < end:
         return (
             f"{label}, which has been destroyed. "

@@ -127,6 +127,8 @@ class Buffers(IdPool[Buffer]):
     def checked_size(self, size: Any) -> int:
         if size is None:
             raise UsageError("a buffer needs size= or data=.")
+        if isinstance(size, bytes | list) or getattr(size, "ndim", 0) > 0:
+            raise UsageError("a buffer's first argument is its size. Pass its content as data=.")
         checked = checks.integer(size, "a buffer's size", 1, 1 << 256)
         if checked > self.max_size:
             raise OutOfMemoryError(

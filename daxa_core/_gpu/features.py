@@ -150,6 +150,12 @@ OPTIONAL = (
         extensions=("VK_EXT_mesh_shader",),
         limits=(vk.PhysicalDeviceMeshShaderPropertiesEXT,),
     ),
+    _feature(
+        "null_descriptor",
+        vk.PhysicalDeviceRobustness2FeaturesKHR,
+        "nullDescriptor",
+        extensions=("VK_EXT_robustness2",),
+    ),
     # The specification demands this extension wherever it is offered.
     Feature("portability_subset", extensions=("VK_KHR_portability_subset",)),
 )

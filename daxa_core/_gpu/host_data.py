@@ -69,6 +69,11 @@ def as_bytes(context: Context, data: Any, named: list[int] | None = None) -> NDA
 
 def as_array(data: Any) -> NDArray[Any]:
     array = data
+    if isinstance(data, type | dict):
+        raise UsageError(
+            f"data cannot be {checks.show(data)}. For a shared struct, call its class with the "
+            "fields: shared.Name(field=...)."
+        )
     if type(data) is not np.ndarray:
         if not isinstance(data, memoryview | arrays.array) and not any(
             hasattr(data, protocol) for protocol in ("__array__", "__array_interface__")

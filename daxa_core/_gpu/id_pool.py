@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from .. import _checks as checks
 from .. import vk
 from .._errors import InvalidIdError, OutOfMemoryError
-from .._ids import INDEX_MASK, Id, next_version_bits, why_invalid
+from .._ids import INDEX_MASK, Id, id_advice, next_version_bits, why_invalid
 from .lifetime import Lifetime
 
 if TYPE_CHECKING:
@@ -95,11 +95,12 @@ class IdPool(Generic[R]):
 
     def refusal(self, id: Any, what: str) -> InvalidIdError:
         self._context.check()
+        wanted = checks.a(self.kind.__name__)
         if not isinstance(id, int):
-            return InvalidIdError(f"{what} must be a {self.kind.__name__}, not {checks.show(id)}.")
+            return InvalidIdError(f"{what} must be {wanted}, not {checks.show(id)}.{id_advice(id)}")
         kind = type(id) if isinstance(id, Id) else self.kind
         if kind is not self.kind and {kind.kind, self.kind.kind} != {"image", "image view"}:
-            return InvalidIdError(f"{what} must be a {self.kind.__name__}, not {id!r}.")
+            return InvalidIdError(f"{what} must be {wanted}, not {id!r}.")
         return InvalidIdError(f"{what} is {self._context.why_invalid(id, self.kind)}")
 
     def remove(self, record: R) -> None:

@@ -66,9 +66,8 @@ class View(Resource):
         return self._attachment
 
     def descriptors(self) -> list[vk.WriteDescriptorSet]:
-        info = vk.DescriptorImageInfo(0, self.handle, vk.IMAGE_LAYOUT_GENERAL)
-        entry, index = self.context.table.entry, self.id & INDEX_MASK
-        return [entry(binding, index, info) for use, binding in _BINDINGS if use & self.info.usage]
+        handles = {binding: self.handle for use, binding in _BINDINGS if use & self.info.usage}
+        return self.context.table.image_entries(self.id & INDEX_MASK, handles)
 
     def destroy_handles(self) -> None:
         for handle in (self.handle, self._attachment):

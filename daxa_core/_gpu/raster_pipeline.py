@@ -144,6 +144,8 @@ def _blending(
     context: Context, blend: Any, formats: tuple[Format, ...], written: Iterable[int]
 ) -> vk.Struct:
     count = len(formats)
+    if isinstance(blend, str | bool):
+        raise UsageError(f"blend must be a Blend, such as Blend.alpha(), not {blend!r}.")
     if blend is None or isinstance(blend, Blend):
         blend = [blend] * count
     states = [

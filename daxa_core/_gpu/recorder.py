@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -80,6 +81,10 @@ class CommandRecorder(TransferCommands):
     def __del__(self) -> None:
         if not getattr(self, "_finished", True):
             self._context.dropped.append(self._recording)
+            recorded = self._named or self._contents.programs
+            if recorded and not self._reusable and not self._context.failure:
+                advice = "device.record() was dropped, and ran nothing. Use it in a `with` block."
+                warnings.warn(advice, ResourceWarning, stacklevel=1)
 
     def __enter__(self) -> CommandRecorder:
         return self

@@ -81,6 +81,10 @@ class Table:
                     )
                 self.bindings[binding] = descriptor_type, size(context.physical.properties)
         self._create_set()
+        self._has_null = "null_descriptor" in context.features
+        if self._has_null:
+            nothing = vk.DescriptorBufferInfo(0, 0, vk.WHOLE_SIZE)
+            self.write([self.entry(STORAGE_BUFFERS, 0, nothing), *self.image_entries(0, {})])
         uniform = (vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, vk.SHADER_STAGE_ALL)
         info = set_layout_info(dict.fromkeys(range(UNIFORM_SLOTS), uniform))
         self.uniform_layout = context.create_permanent("DescriptorSetLayout", info)
@@ -121,6 +125,18 @@ class Table:
         else:
             write.chain(info)
         return write
+
+    def image_entries(self, index: int, views: Mapping[int, int]) -> list[vk.WriteDescriptorSet]:
+        """From the view for each binding. Null fills the other, so that a misuse cannot crash."""
+        return [
+            self.entry(
+                binding,
+                index,
+                vk.DescriptorImageInfo(0, views.get(binding, 0), vk.IMAGE_LAYOUT_GENERAL),
+            )
+            for binding in (STORAGE_IMAGES, SAMPLED_IMAGES)
+            if binding in views or self._has_null
+        ]
 
     def write_buffers(self, buffers: Sequence[Buffer]) -> None:
         """Programs make buffers by the thousand, so these are packed with no struct for each."""

@@ -81,7 +81,10 @@ class Shader:
         if (path is None) == (source is None):
             raise UsageError("a Shader takes either a path or source=, and not both.")
         if isinstance(path, str) and "\n" in path:
-            raise UsageError("this path looks like code. Pass Shader(source=..., language=...).")
+            raise UsageError(
+                "this path looks like code. Pass Shader(source=..., language=...), or "
+                "load_shared(source=...)."
+            )
         if isinstance(source, bytes | bytearray | memoryview):
             source = bytes(source)
         elif source is not None:

@@ -20,6 +20,7 @@ from .._ids import (
     ImageViewId,
     address_of,
     fits,
+    id_advice,
     issued_range,
     live_type,
 )
@@ -102,9 +103,9 @@ def checked_reference(kind: Reference, value: Any, what: str) -> tuple[int, int]
         wanted = (
             "a BufferId or a device address"
             if kind.form == "pointer"
-            else f"a {kind.kind.__name__}"
+            else checks.a(kind.kind.__name__)
         )
-        raise UsageError(f"{what} takes {wanted}, not {checks.show(value)}.")
+        raise UsageError(f"{what} takes {wanted}, not {checks.show(value)}.{id_advice(value)}")
     number = checks.integer(int(value), what, 0, checks.U64_MAX)
     first, end = issued_range()
     typed = isinstance(value, Id)
@@ -126,7 +127,7 @@ def checked_reference(kind: Reference, value: Any, what: str) -> tuple[int, int]
     is_default_view = (actual, kind.kind) == (ImageId, ImageViewId)
     if not (actual in (None, kind.kind) or is_default_view) or not fits(number, kind.kind):
         raise InvalidIdError(
-            f"{what} takes a {kind.kind.__name__}, not {(actual or Id)(number)!r}."
+            f"{what} takes {checks.a(kind.kind.__name__)}, not {(actual or Id)(number)!r}."
         )
     return number & INDEX_MASK if kind.form == "index" else number, number
 

@@ -464,6 +464,11 @@ class PhysicalDeviceMeshShaderFeaturesEXT(Struct):
     )
 
 
+class PhysicalDeviceRobustness2FeaturesKHR(Struct):
+    STYPE = 1000286000
+    _fields_ = chained(**each(bool32, "robustBufferAccess2 robustImageAccess2 nullDescriptor"))
+
+
 class PhysicalDeviceShaderImageAtomicInt64FeaturesEXT(Struct):
     STYPE = 1000234000
     _fields_ = chained(shaderImageInt64Atomics=bool32, sparseImageInt64Atomics=bool32)

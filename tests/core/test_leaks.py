@@ -47,7 +47,7 @@ def recorder(device):
         cmd.set_pipeline(device.create_compute_pipeline(glsl(uniform)))
         cmd.set_uniform_buffer(0, made)
         cmd.dispatch()
-    device.record().clear_buffer(made)
+    device.create_command_recorder().clear_buffer(made)
     device.destroy_buffer(made)
 
 
