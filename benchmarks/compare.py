@@ -20,13 +20,15 @@ from pathlib import Path
 
 import table
 import work
-from rows import PEERS, ROWS, Results
+from rows import ON_ONE_CORE, PEERS, ROWS, Results
 
 _WARM_UP = 2
 _running: dict[str, work.Samples] = {}
 
 
 def _begin(contender: str, row: str) -> list[str]:
+    if row in ON_ONE_CORE and hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     importlib.import_module(f"contenders.with_{contender}")
     _running.update({name: start() for (its, name), start in work.WAYS.items() if its == row})
     return list(_running)

@@ -34,9 +34,12 @@ ROWS = {
     "graph": Row("Execute 1,000 static tasks", 100),
     "arithmetic": Row("Arithmetic-heavy kernel", 1 / 1.1),
     "memory": Row("Memory-heavy kernel", 1 / 1.1),
+    "memory pointers": Row("The same, by pointers in Daxa", 1 / 1.1),
     "graph growth": Row("Execute static tasks", growth=("10 tasks", "10,000 tasks", 1.5)),
     "live": Row("Create, record and destroy", growth=("1,000 live", "100,000 live", 1.5)),
 }
+# The device is idle while these are timed, so all contenders can have the very same core.
+ON_ONE_CORE = {"dispatches", "draws", "structs", "create", "create new"}
 
 
 def best(results: Results, *contenders: str) -> list[float]:
@@ -51,4 +54,4 @@ def ratio(slow: list[float], fast: list[float]) -> float:
 
 
 def lead(results: Results) -> float:
-    return ratio(best(results, *PEERS), best(results, "daxa"))
+    return min(ratio(best(results, peer), best(results, "daxa")) for peer in PEERS)

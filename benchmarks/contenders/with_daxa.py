@@ -151,10 +151,9 @@ def graphs(count: int) -> Samples:
             yield seconds
 
 
-@way("arithmetic", "pointers", "arithmetic", "kernel.glsl", "item.inl")
-@way("arithmetic", "buffer ids", "arithmetic", "kernel.hlsl", "kernel.hlsl")
-@way("memory", "pointers", "memory", "kernel.glsl", "item.inl")
-@way("memory", "buffer ids", "memory", "kernel.hlsl", "kernel.hlsl")
+@way("arithmetic", "", "arithmetic", "kernel.glsl", "item.inl")
+@way("memory pointers", "", "memory", "kernel.glsl", "item.inl")
+@way("memory", "", "memory", "kernel.hlsl", "kernel.hlsl")
 def kernels(kernel: str, file: str, shared: str) -> Samples:
     with open_device() as device:
         data = work.kernel_input(kernel)

@@ -190,6 +190,7 @@ def transfers(upload: bool, memory: spy.MemoryType) -> Samples:
 
 @way("arithmetic", "", "arithmetic")
 @way("memory", "", "memory")
+@way("memory pointers", "", "memory")
 def kernels(kernel: str) -> Samples:
     pipeline = device.create_compute_pipeline(program(kernel))
     data = work.kernel_input(kernel)

@@ -213,6 +213,7 @@ def transfers(upload: bool, usage: int) -> Samples:
 
 @way("arithmetic", "", "arithmetic")
 @way("memory", "", "memory")
+@way("memory pointers", "", "memory")
 def kernels(kernel: str) -> Samples:
     pipeline, layout = compute(kernel, "read-only-storage", "storage")
     data = work.kernel_input(kernel)
