@@ -31,6 +31,8 @@ def main() -> int:
         server = [str(folder / "Xvfb")]
         if (keymaps := _UNPACKED / "usr/share/X11/xkb").exists():
             server += ["-xkbdir", str(keymaps)]
+        if (locales := _UNPACKED / "usr/share/X11/locale").exists():
+            environment["XLOCALEDIR"] = str(locales)  # Without them, Xlib sets no window title.
         libraries = [*map(str, _UNPACKED.glob("**/lib/*-linux-*")), os.getenv("LD_LIBRARY_PATH")]
         environment["LD_LIBRARY_PATH"] = os.pathsep.join(filter(None, libraries))
     with _display(server, folder, environment) as display:
