@@ -118,22 +118,25 @@ def test_out_of_memory_at_each_call_leaves_a_working_surface(spy, device):
             list(swapchain.frames(1))
 
     whole_life()
-    for position in itertools.count():
-        calls = itertools.count()
+    # Counted for each function, since timing changes how many polls come between the others.
+    for function in sorted({name for name in spy.calls if not name.endswith("CommandBuffer")}):
+        for position in itertools.count():
+            calls, before = itertools.count(), len(failed)
 
-        def fail(name, calls=calls, position=position):
-            if not name.endswith("CommandBuffer") and next(calls) == position:
-                failed.append(name)
-                return vk.Result.ERROR_OUT_OF_HOST_MEMORY
-            return None
+            def fail(name, function=function, calls=calls, position=position):
+                if name == function and next(calls) == position:
+                    failed.append(name)
+                    return vk.Result.ERROR_OUT_OF_HOST_MEMORY
+                return None
 
-        spy.fail = fail
-        try:
-            whole_life()
-        except daxa.OutOfMemoryError:
-            continue
-        if len(failed) <= position:
-            break
+            spy.fail = fail
+            try:
+                whole_life()
+            except daxa.OutOfMemoryError:
+                continue
+            if len(failed) == before:
+                break
+    spy.fail = lambda name: None
     assert {"vkCreateSwapchainKHR", "vkAcquireNextImageKHR", "vkQueuePresentKHR"} <= set(failed)
 
 
