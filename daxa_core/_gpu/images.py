@@ -187,14 +187,15 @@ class Images(IdPool[Image]):
         image = Image(context, info, handle, adopted=False)
         try:
             if block is None:
-                memory = image.allocation = context.allocator.allocate(*needs, "image")
+                image.allocation = context.allocator.allocate(*needs, "image")
                 writable = bool(native_usage(context, info) & ImageUsage.TRANSFER_DST.value)
                 image.needs_clear = writable and not is_compressed(info.format)
             else:
-                memory, image.parent = place(context, block, offset, rounded(context, *needs))
+                requirements = rounded(context, *needs)
+                image.allocation, image.parent = place(context, block, offset, requirements)
                 image.parent.hold()
-                image.allocation = memory
-            context.vk.vkBindImageMemory(context.handle, handle, memory[0].handle, memory[1])
+            memory, start, _ = image.allocation
+            context.vk.vkBindImageMemory(context.handle, handle, memory.handle, start)
         except BaseException:
             image.free()
             raise
