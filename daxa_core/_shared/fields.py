@@ -1,4 +1,4 @@
-"""Checking a value for a field of a shared struct, writing it, and reading it back."""
+"""Checking the numbers and ids that go into the fields of a shared struct."""
 
 from __future__ import annotations
 
@@ -134,31 +134,6 @@ def checked_reference(kind: Reference, value: Any, what: str) -> tuple[int, int]
 
 def _plugin_kind(kind: type[Id] | None) -> tuple[type[Id], ...]:
     return () if kind is None or kind.__module__ == Id.__module__ else (kind,)
-
-
-def write(kind: Type, value: Any, data: Any, offset: int, ids: list[int], what: str) -> None:
-    """Check `value`, put its bytes at `offset`, and append its ids."""
-    base, shape = unwrap(kind)
-    if isinstance(base, Number):
-        number_view(data, offset, base, shape)[...] = checked_numbers(base, shape, value, what)
-    elif isinstance(kind, Reference):
-        number, id = checked_reference(kind, value, what)
-        size = stride_of(kind)
-        data[offset : offset + size] = number.to_bytes(size, "little")
-        ids.append(id)
-    elif isinstance(kind, Array):
-        stride = stride_of(kind.element)
-        for index, item in enumerate(checks.items(value, what, kind.length, kind.length)):
-            write(
-                kind.element, item, data, offset + index * stride, ids, f"element {index} of {what}"
-            )
-    else:
-        from .struct import as_struct
-
-        assert isinstance(kind, StructLayout)
-        inner = as_struct(kind, value, what)
-        data[offset : offset + kind.size] = inner._daxa_data[: kind.size]
-        ids += inner._daxa_ids
 
 
 def zero(kind: Type) -> Any:

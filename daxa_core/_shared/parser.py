@@ -10,7 +10,7 @@ from .._errors import DaxaError
 from .._ids import ID_TYPES, BufferId
 from . import layout
 from .expressions import Value, construct, convert, evaluate
-from .fields import count_ids, write
+from .fields import checked_numbers, count_ids
 from .layout import Array, Attribute, Number, Reference, StructLayout, Type, number_type
 from .tokens import Cursor, Token, Unreadable
 
@@ -192,9 +192,10 @@ class Parser:
         if not cursor.accept("=") and cursor.peek() != "{":
             raise cursor.fail(f"expected ';', and found '{cursor.peek()}'")
         value = self._value(Cursor(cursor.tokens[cursor.position :]), kind)
+        base, shape = layout.unwrap(kind)
         try:
-            if value is not None:
-                write(kind, value, bytearray(layout.size_of(kind)), 0, [], "the value")
+            if value is not None and isinstance(base, Number):
+                checked_numbers(base, shape, value, "the value")
         except DaxaError as error:
             raise cursor.fail(str(error).rstrip(".")) from None
         return value

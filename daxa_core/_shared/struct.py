@@ -153,13 +153,36 @@ def as_struct(layout: StructLayout, value: Any, what: str) -> Struct:
     )
 
 
+def _write(kind: Type, value: Any, data: Any, offset: int, ids: list[int], what: str) -> None:
+    """Check `value`, put its bytes at `offset`, and append its ids."""
+    base, shape = unwrap(kind)
+    if isinstance(base, Number):
+        numbers = fields.checked_numbers(base, shape, value, what)
+        fields.number_view(data, offset, base, shape)[...] = numbers
+    elif isinstance(kind, Reference):
+        number, id = fields.checked_reference(kind, value, what)
+        size = stride_of(kind)
+        data[offset : offset + size] = number.to_bytes(size, "little")
+        ids.append(id)
+    elif isinstance(kind, Array):
+        stride = stride_of(kind.element)
+        for index, item in enumerate(checks.items(value, what, kind.length, kind.length)):
+            place = f"element {index} of {what}"
+            _write(kind.element, item, data, offset + index * stride, ids, place)
+    else:
+        assert isinstance(kind, StructLayout)
+        inner = as_struct(kind, value, what)
+        data[offset : offset + kind.size] = inner._daxa_data[: kind.size]
+        ids += inner._daxa_ids
+
+
 def _packed(owner: str, field: Field, value: Any) -> tuple[bytes, list[int]]:
     if value is MISSING:
         if field.default is None and isinstance(unwrap(field.type)[0], Number):
             return bytes(field.size), []
         value = fields.zero(field.type) if field.default is None else field.default
     data, ids = bytearray(field.size), list[int]()
-    fields.write(field.type, value, data, 0, ids, f"field '{field.name}' of {owner}")
+    _write(field.type, value, data, 0, ids, f"field '{field.name}' of {owner}")
     return bytes(data), ids
 
 
