@@ -44,9 +44,6 @@ validation:
 
 markdown_extensions:
   - pymdownx.highlight
-  - pymdownx.snippets:
-      base_path: !relative $config_dir
-      check_paths: true
   - pymdownx.superfences
 
 plugins:

@@ -27,7 +27,7 @@ class Frontend(abc.ABC):
         extensions: File endings, with the dot. The longest match wins, in any case.
         headers: The language to ask the header hook for, if not `name`.
         builds_on: Names of frontends that this one calls, whose versions key the cache too.
-        sample: The source of a least compute shader, which `daxa doctor` compiles.
+        sample: The source of a minimal compute shader, which `daxa doctor` compiles.
     """
 
     name: str

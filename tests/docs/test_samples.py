@@ -7,7 +7,8 @@ import pytest
 from support import samples
 from support.programs import ROOT, run
 
-PAGES = list(filter(samples.has_program, [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]))
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = list(filter(samples.has_program, MANUAL))
 
 
 @pytest.mark.once
@@ -16,6 +17,17 @@ PAGES = list(filter(samples.has_program, [ROOT / "README.md", *sorted(ROOT.glob(
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_samples_of_a_page_run(page, tmp_path):
     run(sys.executable, "-Werror", samples.__file__, page, cwd=tmp_path, DAXA_VALIDATION=1)
+
+
+def test_a_copied_sample_equals_its_file():
+    copies = [copy for page in MANUAL for copy in samples.copies(page)]
+    assert copies
+    for path, code in copies:
+        assert code == (ROOT / path).read_text(encoding="utf-8"), f"copy {path} into the manual"
+
+
+def test_no_page_needs_a_tool_to_include_its_text():
+    assert [page.name for page in MANUAL if "--8<--" in page.read_text(encoding="utf-8")] == []
 
 
 def test_a_broken_sample_fails_at_its_line(tmp_path):

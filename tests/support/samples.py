@@ -1,7 +1,7 @@
 """Runs the code samples of one Markdown page in the current folder: `python samples.py PAGE`.
 
 A fenced block with `title="name"` is written as that file. The other Python blocks run in order,
-in one namespace. A line `--8<-- "path"` stands for that file of the repository.
+in one namespace. A comment `<!-- copy of PATH -->` above a block says that it repeats that file.
 """
 
 import re
@@ -9,9 +9,8 @@ import sys
 import textwrap
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
 _FENCE = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
-_SNIPPET = re.compile(r'^--8<-- "(.+)"\n', re.MULTILINE)
+_COPY = re.compile(r"<!-- copy of (.+) -->\n")
 
 
 def blocks(page):
@@ -20,8 +19,14 @@ def blocks(page):
     for fence in _FENCE.finditer(text):
         title = re.search(r'title="(.+?)"', fence[3])
         code = textwrap.dedent(fence[4])
-        code = _SNIPPET.sub(lambda line: (ROOT / line[1]).read_text(encoding="utf-8"), code)
         yield fence[2], title and title[1], text.count("\n", 0, fence.start(4)), code
+
+
+def copies(page):
+    """The path and the code of each block that repeats a file of the repository."""
+    text = page.read_text(encoding="utf-8")
+    for comment in _COPY.finditer(text):
+        yield comment[1], _FENCE.match(text, comment.end())[4]
 
 
 def has_program(page):

@@ -116,7 +116,8 @@ def aliasing_dependencies(
             if resource in images:
                 yield Dependency(batch, source + target, resource)
         elif resource in images and resource in succeeded:
-            # The last execution left another transient here. Any stage chains to its end.
+            # The last execution left another transient here. It ended with a barrier to all
+            # stages, so any source stage orders this after it.
             yield Dependency(0, (target[0], 0, *target), resource)
 
 
