@@ -33,6 +33,7 @@ class Views:
         self._device, self._image = device, image
         self._held = HeldIds(device)
         whole = device.info_image_view(image)
+        # By type, mip levels and layers. The type None leaves the choice to the core.
         self._views = {
             (type, whole.mips, whole.layers): image.default_view() for type in (whole.type, None)
         }
@@ -56,15 +57,19 @@ class Binding:
         ids: list[Any],
         images: dict[int, ImageInfo],
     ) -> None:
+        # By the number of each resource: its id, a transient's too, and an image's description.
         self.device, self.ids, self.images = device, ids, images
         self._resources = resources
+        # The other way round: the handles that stand for each id.
         self._numbers: dict[int, set[int]] = {}
         for number, id in enumerate(ids):
             if id:
                 self._numbers.setdefault(id, set()).add(number)
+        # For each handle, the views of the images that it has lately stood for.
         self._views: defaultdict[int, dict[ImageId, Views]] = defaultdict(dict)
         # For ids that commands have named: the id of the graph's resource behind each, or 0.
         self._resource_ids: dict[int, int] = {}
+        # Each task's filled head, and for each handle the tasks whose heads a swap outdates.
         self._blob_fields: dict[TaskHandle, dict[str, Any]] = {}
         self._in_blobs: defaultdict[int, set[TaskHandle]] = defaultdict(set)
 

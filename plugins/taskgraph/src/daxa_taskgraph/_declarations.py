@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from daxa_core import DaxaError, Id, UsageError, checks
 
@@ -11,9 +11,6 @@ from ._access import as_access
 from ._heads import FilledHead, Slot, TaskHead
 from ._masks import Effect, effect_of
 from ._resources import Attachable, GraphState, TaskImageView, TaskResource, resource_of
-
-if TYPE_CHECKING:
-    from ._task import Task
 
 
 class Attachment(NamedTuple):
@@ -45,12 +42,16 @@ class TaskHandle:
     )
 
     def __init__(
-        self, state: GraphState, number: int, name: str, callback: Callable[[Task], object]
+        self, state: GraphState, number: int, name: str, callback: Callable[[Any], object]
     ) -> None:
+        # Nothing changes after `_declare`. `_number` is its place among the graph's tasks.
         self._state, self._number, self.name, self._callback = state, number, name, callback
+        # Whether its commands are recorded once and kept.
         self._static = False
         self._head: TaskHead | None = None
+        # Those of the head, then those of `uses`.
         self._attachments: tuple[Attachment, ...] = ()
+        # The numbers of the tasks that `after=` named.
         self._after: tuple[int, ...] = ()
 
     def __repr__(self) -> str:

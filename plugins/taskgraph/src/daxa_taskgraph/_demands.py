@@ -18,6 +18,7 @@ class Demands:
     """Each demand is kept once, with the first task that makes it, so checks skip the tasks."""
 
     def __init__(self, tasks: Sequence[TaskHandle]) -> None:
+        # By the number of each resource: its first use, and the first to need each image usage.
         self._users: dict[int, _User] = {}
         self._usages: defaultdict[int, dict[int, _User]] = defaultdict(dict)
         for task in tasks:

@@ -35,8 +35,10 @@ class _Compiled:
 
     def __init__(self, plan: Plan, binding: Binding, swapped: set[int]) -> None:
         self.plan, self.binding = plan, binding
+        # The handles that stood for the same resource as another when the plan was made.
         twins = (pair for pair in plan.shape.roots.items() if pair[0] != pair[1])
         self._twins = {number for pair in twins for number in pair}
+        # In the order of submission. A segment that is not static keeps no lists.
         self.segments: list[tuple[Segment, StaticLists | None]] = []
         self._cut(swapped)
 
@@ -46,6 +48,7 @@ class _Compiled:
             (each, StaticLists(each, swapped, older.get(each.start)) if each.static else None)
             for each in cut_into_segments(self.plan.steps, swapped)
         ]
+        # For each handle that gets swapped, the static segments that use it.
         self._lists_with: dict[int, list[StaticLists]] = {number: [] for number in swapped}
         for lists in filter(None, (lists for _, lists in self.segments)):
             for number in lists.swapped:
@@ -79,7 +82,9 @@ class Executor:
     ) -> None:
         self._state, self._tasks, self._resources = state, tasks, resources
         self._demands = Demands(tasks)
+        # None before the first compile, and after a swap that the plan cannot serve.
         self._compiled: _Compiled | None = None
+        # Of a timed graph: two timestamps for each task, by its number.
         self.clock: TimestampQueryPool | None = None
         if timed and tasks:
             self.clock = state.device.create_timestamp_query_pool(2 * len(tasks))

@@ -62,10 +62,13 @@ class TaskGraph:
         if self._timed:
             device.features.require("timestamps", "a timed graph")
         self._state = GraphState(device, name)
+        # The state's lock guards the rest. Resources and tasks are listed by their numbers.
         self._resources: list[TaskResource] = []
         self._tasks: list[TaskHandle] = []
+        # For each task's name, the last number that was put after it to make it unique.
         self._name_counts: dict[str, int] = {}
         self._presents: list[Present] = []
+        # Made when it is first needed, and again after any change that needs compiling.
         self._executor: Executor | None = None
 
     def __repr__(self) -> str:
@@ -81,7 +84,7 @@ class TaskGraph:
         self.close()
 
     def close(self) -> None:
-        """Let go of the transients and recordings; work in flight finishes. It can be repeated."""
+        """Free the transients and recordings; work in flight finishes. It can be repeated."""
         with self._state.lock:
             if self._state.refusal == _EXECUTING:
                 raise UsageError(f"{self._state.label} {_EXECUTING}")

@@ -16,6 +16,7 @@ class _Destroyer:
 
     def __init__(self, device: Device) -> None:
         self._device = weakref.ref(device)
+        # The ids still to destroy, and whether a call further up the stack is doing so.
         self._waiting: list[Id] = []
         self._busy = False
 
@@ -52,4 +53,5 @@ class HeldIds:
     def __init__(self, device: Device) -> None:
         self.ids: list[Any] = []
         destroyer = device.native.state(_Destroyer, lambda: _Destroyer(device))
+        # Never read: dropping it is what destroys the ids.
         self._owned = device.native.own(functools.partial(destroyer.destroy, self.ids))

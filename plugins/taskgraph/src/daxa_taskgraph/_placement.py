@@ -22,6 +22,7 @@ class _Block:
     """Free space as the sorted edges of gaps: start, end, start, end. The last gap is the rest."""
 
     def __init__(self, first: MemoryRequirements, capacity: int) -> None:
+        # What the block must offer, for all that has been placed in it so far.
         self.needs = first._replace(size=0)
         self._edges = [0, max(capacity, first.size)]
 

@@ -38,7 +38,20 @@ class Step(NamedTuple):
 
 
 class Plan:
-    """A compiled graph. It serves every set of outside resources that has its shape."""
+    """A compiled graph. It serves every set of outside resources that has its shape.
+
+    It never changes. Tasks and resources are known by their numbers.
+
+    Attributes:
+        phases: The history of each part of each resource.
+        batches: The tasks of each batch, in the order in which they are recorded.
+        barriers: The barrier command before each batch that has one.
+        steps: Tasks and barriers together, in that order.
+        lifetimes: The first and the last batch of each transient.
+        places: Where each transient lies in the memory blocks.
+        blocks: What each memory block needs.
+        transients: The id of each transient. They are destroyed when the plan is dropped.
+    """
 
     def __init__(
         self,

@@ -66,7 +66,9 @@ class StaticList:
     def __init__(self, segment: Segment, binding: Binding, clock: TimestampQueryPool | None):
         self._scratch = HeldIds(binding.device)
         self.commands = record(segment, binding, clock, self._scratch.ids.append)
+        # What each of its handles stood for when it was recorded.
         self.ids = {number: binding.ids[number] for number in segment.resources}
+        # Never read: it keeps the views alive after the binding has forgotten them.
         self._views = binding.views_in_use(segment.resources)
 
 
@@ -77,6 +79,7 @@ class StaticLists:
         self, segment: Segment, swapped: Container[int], older: StaticLists | None
     ) -> None:
         self._segment = segment
+        # The handles of the segment that get swapped.
         self.swapped = tuple(number for number in segment.resources if number in swapped)
         # The executor clears this when one of `swapped` changes.
         self.latest: StaticList | None = None

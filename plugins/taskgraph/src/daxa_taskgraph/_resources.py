@@ -15,19 +15,23 @@ Span: TypeAlias = int | range | slice | tuple[int, int] | None
 class GraphState:
     """What a graph shares with its handles. They do not refer to it, so dropping it frees it.
 
+    Its lock guards every field of the graph, of its handles and of all that compiling makes.
     `with state:` takes the lock, for anything that a callback must not do.
     """
 
     def __init__(self, device: Device, name: str) -> None:
         self.device = device
+        # How messages name the graph.
         self.label = f"the graph '{name}'" if name else "the graph"
         self.lock = threading.RLock()
+        # Why the graph cannot be changed now: it is executing, or closed. Empty if it can be.
         self.refusal = ""
         # By the number of each resource: its id if it lives outside, and else 0.
         self.ids: list[Any] = []
         # The resources that are known to be swapped, and those swapped since the last execution.
         self.swapped: set[int] = set()
         self.changed: set[int] = set()
+        # Set when a task or a resource is added, or a transient resized.
         self.needs_compiling = True
 
     def __enter__(self) -> None:
@@ -52,6 +56,7 @@ class TaskResource:
     def __init__(
         self, state: GraphState, kind: str, id: Any, name: str, recipe: Any = None
     ) -> None:
+        # `_kind` is "buffer", "image", "tlas" or "blas". `_number` indexes `state.ids`.
         self._state, self._kind, self._number = state, kind, len(state.ids)
         # For a transient: a buffer's size, or the options of `create_image`.
         self._recipe = recipe

@@ -27,8 +27,11 @@ class Task:
         cmd: CommandRecorder,
         keep: Callable[[BufferId], None],
     ) -> None:
+        # `_keep` takes over each scratch buffer.
         self._handle, self._binding, self._keep = handle, binding, keep
+        # None once the callback has returned.
         self._cmd: CommandRecorder | None = cmd
+        # Made on first use.
         self._blob: Any = None
 
     def __repr__(self) -> str:

@@ -28,6 +28,7 @@ class Chain:
     """After any exception, or once `stale`, it is fit only to be retired.
 
     An image has an id only from acquire to present, so that any later use is an error.
+    The lock of its `Swapchain` guards every field.
     """
 
     def __init__(
@@ -40,15 +41,22 @@ class Chain:
     ) -> None:
         self._device, self._image_info = device, image_info
         native = device.native
+        # Set when it no longer fits the surface, and during each step that may fail halfway.
         self.stale = False
+        # The `VkImage`s.
         self.images: list[int] = []
+        # The last submission of each of the latest frames, oldest first.
         self._in_flight: deque[Submission] = deque(maxlen=frames_in_flight)
+        # How many frames have been presented.
         self._frame = 0
+        # The index of the acquired image, and its id, in the surface's list of at most one.
         self._index = vk.u32()
         self._lent = link.lent
         self._presents = presents = Presents(native, device.features.present_fences)
+        # What acquiring signals, for each frame in flight, and what presenting waits for.
         self._acquired: list[BinarySemaphore] = []
         self._drawn: list[BinarySemaphore] = []
+        # For each image: its transitions to the general layout, and to that for presenting.
         self._handovers: list[tuple[CommandList, CommandList]] = []
         try:
             # Before all else that can fail: the caller counts on this to retire the old one.

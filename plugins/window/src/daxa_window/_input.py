@@ -42,9 +42,13 @@ class Changes:
 
 
 class Input:
-    """Takes GLFW's callbacks. It does not refer to the `Window`, so that one can be collected."""
+    """Takes GLFW's callbacks. It does not refer to the `Window`, so that one can be collected.
+
+    Only the main thread changes it.
+    """
 
     def __init__(self, glfw: Any, window: Any) -> None:
+        # The keys and buttons that are held, and the pointer's place in the desktop's units.
         self.down: set[int] = set()
         self.position: tuple[float, float] = glfw.get_cursor_pos(window)
         # GLFW delivers the events of all windows at once, so each keeps them for its own poll.
@@ -55,6 +59,7 @@ class Input:
         glfw.set_cursor_enter_callback(window, self._cross)
         glfw.set_scroll_callback(window, self._scroll)
         glfw.set_char_callback(window, self._type)
+        # Whether the next position follows on from `position`, and so counts as motion.
         self.tracking = False
 
     def publish(self) -> None:

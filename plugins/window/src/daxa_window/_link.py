@@ -17,6 +17,7 @@ class Link:
 
     def __init__(self, device: Device, surface: Surface) -> None:
         self._native = native = device.native
+        # The surface's list of the acquired image, for each chain to fill.
         self.lent = surface._lent
         functions, in_use = native.instance_functions, surface._in_use
         functions.declare(wsi.INSTANCE_FUNCTIONS)
@@ -29,6 +30,7 @@ class Link:
 
         try:
             made.value = self.handle = create_surface(native, *surface.info()[1:])
+            # The `VkSurfaceKHR` is destroyed after this, and every chain that holds it, is gone.
             self.owned = native.own(destroy)
         except BaseException:
             destroy()

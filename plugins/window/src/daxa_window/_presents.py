@@ -24,8 +24,10 @@ class Presents:
     def __init__(self, native: NativeDevice, use_fences: bool) -> None:
         self._native = native
         self._use_fences = use_fences
+        # The fences of presents that may be unfinished, oldest first, and those never queued.
         self._pending: deque[int] = deque()
         self._spare: list[int] = []
+        # `_info` points to these four, so a present only sets their values.
         self.swapchain = vk.handle()
         self._semaphore, self._index, self._fence = vk.handle(), vk.u32(), vk.handle()
         semaphore, swapchain = ctypes.pointer(self._semaphore), ctypes.pointer(self.swapchain)

@@ -6,14 +6,11 @@ import contextlib
 import sys
 import threading
 import weakref
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from daxa_core import Device, DeviceLostError, ImageId, OutOfMemoryError, UsageError, checks
 
 from ._platforms import PLATFORMS
-
-if TYPE_CHECKING:
-    from ._swapchain import Swapchain
 
 S = TypeVar("S", bound="Surface")
 
@@ -31,6 +28,15 @@ class SurfaceInfo(NamedTuple):
     platform: str
     handle: int
     display: int
+
+
+class _User(Protocol):
+    """All that a surface needs of its swapchain."""
+
+    device: Device
+    _closed: bool
+
+    def close(self) -> None: ...
 
 
 def checked_size(size: Any, least: int) -> tuple[int, int]:
@@ -93,13 +99,16 @@ class Surface:
         )
         if size is None and platform in ("wayland", "headless"):
             raise UsageError(f"a {platform} surface has no size of its own. Give it size=.")
+        # In pixels. None leaves it to the driver, which asks the window.
         self._size = None if size is None else checked_size(size, 0)
+        # Flags that any thread may set, with no lock.
         self._closed = self._should_close = False
         # Locked for as long as a `VkSurfaceKHR` exists, which may be after its swapchain closed.
         self._in_use = threading.Lock()
         # The acquired image. It is here so that it can be taken from a swapchain that was dropped.
         self._lent: list[ImageId] = []
-        self._user: tuple[weakref.ref[Swapchain], weakref.ref[Device]] | None = None
+        # Its latest swapchain, and that one's device. Dropping either must still free it.
+        self._user: tuple[weakref.ref[_User], weakref.ref[Device]] | None = None
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r})"
@@ -158,7 +167,7 @@ class Surface:
     def _publish_input(self) -> None:
         """And has its own input."""
 
-    def _claim(self, swapchain: Swapchain) -> None:
+    def _claim(self, swapchain: _User) -> None:
         self._check_open()
         if self._user:
             other = self._user[0]()

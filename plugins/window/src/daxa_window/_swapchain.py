@@ -63,7 +63,9 @@ class Swapchain(Handle):
         # The surface may try to close it as soon as it is claimed, and there is nothing to close
         # until the link exists.
         self._surface, self._closed = surface, True
+        # Guards `_chain`, `_chosen_for` and `_info`. It is taken before the device's lock.
         self._lock = threading.RLock()
+        # None until the surface first has a size, after a failure to replace it, and once closed.
         self._chain: Chain | None = None
         # The surface's size when the chain was made, if it left the choice to us.
         self._chosen_for: tuple[int, int] | None = None

@@ -39,6 +39,7 @@ class Window(Surface):
         resizable: bool = True,
         name: str = "",
     ) -> None:
+        # Only the main thread changes the fields. This is GLFW's window, or None once closed.
         self._window: Any = None
         self._title, self._capture_mouse = _printable(title), False
         size, resizable = checked_size(size, 1), checks.boolean(resizable, "resizable")
@@ -57,13 +58,14 @@ class Window(Surface):
             except BaseException:
                 glfw.destroy_window(window)
                 raise
+            # `_scale` is the pixels in one of the desktop's units, across and down.
             self._window, self._scale = window, (1.0, 1.0)
             self._measure(glfw)
 
     def __del__(self) -> None:
-        self._let_go()
+        self._queue_destruction()
 
-    def _let_go(self) -> None:
+    def _queue_destruction(self) -> None:
         if window := getattr(self, "_window", None):
             self._window = None
             _glfw.unwanted.append((window, self._in_use))
@@ -75,7 +77,7 @@ class Window(Surface):
                 try:
                     super().close()
                 finally:
-                    self._let_go()
+                    self._queue_destruction()
                     _glfw.destroy_unwanted(glfw)
 
     @contextlib.contextmanager
