@@ -21,6 +21,8 @@ from ._shaders.frontend import Frontend
 
 _HOOK_NAMES = tuple(name for name in vars(Hooks) if name.startswith("daxa_"))
 _INCLUDE = Path(__file__).parent / "include"
+# Other names of daxa/daxa.inl. They hold in every language, since a shared file may use any.
+_MAIN_HEADER_ALIASES = ("daxa/daxa.glsl", "daxa/daxa.hlsl", "daxa/daxa.slang", "daxa.hlsl")
 
 
 class PluginInfo(NamedTuple):
@@ -93,7 +95,8 @@ class Plugins:
         if checks.text(language, "language") == "host":
             own.append(Header("daxa/host.inl", _INCLUDE / "daxa/host.inl", True, 0))
         offered = self._ask("daxa_headers", Header, language=language)
-        return self._unique([*(("core", header) for header in own), *offered], "header")
+        aliases = {name: own[0]._replace(name=name) for name in _MAIN_HEADER_ALIASES}
+        return aliases | self._unique([*(("core", header) for header in own), *offered], "header")
 
     def features(self) -> list[Feature]:
         """The device features that plugins add."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -25,8 +26,9 @@ from .tokens import Cursor, Unreadable, tokenize
 class SharedFile:
     """The declarations of a shared file, as attributes.
 
-    A struct is a class, an enum an `IntEnum`, any other typedef a numpy dtype, and a constant or
-    numeric macro its value. `shared["ns::Name"]` reaches any name, and iterating gives them all.
+    A struct is a class, an enum an `IntEnum`, another typedef or a macro that names a type a numpy
+    dtype, and a constant or numeric macro its value. `shared["ns::Name"]` reaches any name, and
+    iterating gives them all.
     """
 
     def __init__(
@@ -83,7 +85,8 @@ class SharedFile:
         except Unreadable as error:
             raise SharedFileError(self._explain(name, error)) from None
         if found is None:
-            advice = suggestion(str(name), self._names()) + "".join(f" {h}" for h in self._hints())
+            advice = self._skipped_definition(str(name)) or suggestion(str(name), self._names())
+            advice += "".join(f" {hint}" for hint in self._hints())
             raise UnknownNameError(
                 f"{self._shader.name} declares no '{name}' for the host.{advice}"
             )
@@ -99,6 +102,8 @@ class SharedFile:
             cursor = Cursor(tokenize([(self._macros[name], "", 0)]))
             if cursor.text() in parser.types:
                 return self._find_type(cursor.text())
+            if kind := parser.spelled_type(cursor.tokens):
+                return struct_class(kind) if isinstance(kind, StructLayout) else dtype_of(kind)
             return _plain(evaluate(cursor, parser).value)
         if name in parser.types:
             return self._find_type(name)
@@ -129,6 +134,18 @@ class SharedFile:
             except SourceError:
                 continue
         return sources
+
+    def _skipped_definition(self, name: str) -> str:
+        """Advice, if the text does declare the name."""
+        declared = re.compile(rf"\b(?:define|struct|enum)\s+{re.escape(name)}\b(?!\()")
+        for source in self._sources().by_name.values():
+            if "__cplusplus" in source.code and (found := declared.search(source.code)):
+                line = source.code.count("\n", 0, found.start()) + 1
+                return (
+                    f" The host passes over {source.name}:{line}. It does not define "
+                    "__cplusplus, so put what only Python needs under `#if !DAXA_SHADER`."
+                )
+        return ""
 
     def _hints(self) -> list[str]:
         code = " ".join(text for text, _, _ in self._record["lines"])

@@ -64,6 +64,14 @@ class Parser:
             raise Unreadable(f"it needs {name}, where {found}"[:400], found.token)
         return number_type(name) if found is None else found
 
+    def spelled_type(self, tokens: list[Token]) -> Type | None:
+        """The type that these tokens name, if that is all they do."""
+        cursor = Cursor(tokens)
+        with contextlib.suppress(Unreadable):
+            kind = self._type(cursor)
+            return None if cursor else kind
+        return None
+
     def parse(self, cursor: Cursor) -> None:
         while cursor:
             statement = _statement(cursor)

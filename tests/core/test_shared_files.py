@@ -154,3 +154,30 @@ def test_a_stray_mark_before_a_struct_is_named(stray):
 @pytest.mark.parametrize("length", ["2 > 1", "true", "!0"])
 def test_a_truth_value_serves_as_an_arrays_length(length):
     assert shared(f"struct Truth {{ int x[{length}]; }};").Truth.dtype["x"].shape == (1,)
+
+
+@pytest.mark.parametrize(
+    "name", ["daxa/daxa.glsl", "daxa/daxa.hlsl", "daxa/daxa.slang", "daxa.hlsl"]
+)
+def test_the_host_knows_every_name_of_the_header(name):
+    file = daxa.load_shared(source=f"#include <{name}>\nstruct Held {{ daxa_BufferId id; }};")
+    assert file.Held.dtype.itemsize == 8
+
+
+def test_a_macro_may_name_a_type():
+    file = shared("""
+        struct Cell { int n; };
+        #define Count daxa_u16
+        #define Wide unsigned long
+        #define Place daxa::f32vec3
+        #define Cells daxa_BufferPtr(Cell)
+        #define Box Cell
+        #define SIDE uint(3)
+        #ifdef __cplusplus
+        #define ONLY_CPP 1
+        #endif
+    """)
+    assert (file.Count, file.Wide, file.Cells, file.Place) == ("u2", "u8", "u8", ("f4", 3))
+    assert file.Box is file.Cell and file.SIDE == 3
+    with pytest.raises(daxa.SharedFileError, match=r"passes over <source>:11\..*!DAXA_SHADER"):
+        _ = file.ONLY_CPP

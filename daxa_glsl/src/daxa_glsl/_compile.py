@@ -14,6 +14,7 @@ from ._glslang import Glslang, Invalid, Rejected
 from ._limits import Excess, check_expressions
 from ._locate import find_glslang, is_library
 from ._non_uniform import spread_non_uniform
+from ._overloads import expand_overloads
 from ._prune import prune
 from ._spirv import Module
 from ._unit import Unit
@@ -25,6 +26,7 @@ def compile_glsl(request: CompileRequest) -> bytes:
         unit.check_limits()
         code = glslang.preprocess(unit.main, unit.files, request.stage)
         check_expressions(code)
+        code = expand_overloads(code)
         blocks = ReferenceBlocks(_select_entry_point(mend_empty_structs(code), request))
         module = _module(glslang, blocks.code(), request.stage)
         if blocks.fit(module):

@@ -40,8 +40,8 @@ def daxa_headers(language: str) -> list[Header]:
     if language != "glsl":
         return []
     return [
-        Header("daxa/daxa.glsl", _INCLUDE / "daxa.glsl"),
         Header("daxa/base.glsl", _INCLUDE / "base.glsl", automatic=True, order=0),
         Header("daxa/numbers.glsl", _INCLUDE / "numbers.glsl"),
         Header("daxa/images.glsl", _INCLUDE / "images.glsl"),
+        Header("daxa/short_names.glsl", _INCLUDE / "short_names.glsl"),
     ]

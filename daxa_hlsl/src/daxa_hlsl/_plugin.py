@@ -9,7 +9,6 @@ from daxa_core import CompileRequest, Frontend, Header, hookimpl
 DAXA_PLUGIN_API = 1
 
 _INCLUDE = Path(__file__).parent / "include"
-_MAIN_HEADER_NAMES = ("daxa/daxa.hlsl", "daxa.hlsl", "daxa/daxa.slang")
 _MODULE_FILES = ("module.slang", "numbers.slang", "ids.slang", "buffers.slang", "textures.slang")
 
 
@@ -45,6 +44,5 @@ def daxa_headers(language: str) -> list[Header]:
         return []
     return [
         Header("daxa/hlsl/base.hlsl", _INCLUDE / "base.hlsl", automatic=True, order=0),
-        *(Header(name, _INCLUDE / "daxa.hlsl") for name in _MAIN_HEADER_NAMES),
         *(Header(f"daxa/hlsl/{name}", _INCLUDE / name) for name in _MODULE_FILES),
     ]

@@ -52,5 +52,6 @@ daxa_u32 daxa_sampler_id_to_index(daxa_SamplerIndex _index) { return _index.valu
     layout(set = DAXA_UNIFORM_BUFFER_SET, binding = SLOT, scalar) uniform
 
 #include <daxa/images.glsl>
+#include <daxa/short_names.glsl>
 
 #endif

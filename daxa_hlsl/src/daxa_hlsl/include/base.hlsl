@@ -8,6 +8,11 @@
 
 __exported import "daxa/hlsl/module.slang";
 
+// Daxa 2's names with no prefix, for a file that asks for them.
+#if (DAXA_ENABLE_SHADER_NO_NAMESPACE + 0) || (DAXA_ENABLE_SHADER_NO_NAMESPACE_PRIMITIVES + 0)
+using namespace daxa;
+#endif
+
 #define DAXA_DECL_PUSH_CONSTANT(STRUCT, NAME) [[vk::push_constant]] ConstantBuffer<STRUCT> NAME;
 #define DAXA_DECL_UNIFORM_BUFFER(SLOT) [[vk::binding(SLOT, DAXA_UNIFORM_BUFFER_SET)]] cbuffer
 

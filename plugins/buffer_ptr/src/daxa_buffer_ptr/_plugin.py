@@ -15,7 +15,10 @@ def daxa_headers(language: str) -> list[Header]:
     if (name := _FILES.get(language)) is None:
         return []
     # Before the default order, so that other plugins' headers can declare pointers.
-    headers = [Header(f"daxa/{name}", _INCLUDE / name, automatic=True, order=10)]
+    headers = [
+        Header(f"daxa/{each}", _INCLUDE / each, automatic=True, order=10)
+        for each in (name, "short_pointers.inl")
+    ]
     if language == "hlsl":
         headers.append(Header("daxa/buffer_ptr.slang", _INCLUDE / "buffer_ptr.slang"))
     return headers

@@ -102,11 +102,11 @@ class Binding:
 
     def blob_fields(self, task: TaskHandle) -> dict[str, Any]:
         if task not in self._blob_fields:
-            fields = {}
+            fields: dict[str, Any] = {}
             for attachment in task._attachments:
                 try:
                     if attachment.slot.has_field:
-                        fields[attachment.name] = self._field(attachment)
+                        _place(fields, attachment, self._field(attachment))
                         self._in_blobs[attachment.resource._number].add(task)
                 except DaxaError as error:
                     raise blame(error, task, attachment.name) from None
@@ -144,6 +144,15 @@ class Binding:
             self._resource_ids.clear()
         self._resource_ids[id] = behind if behind in self._numbers else 0
         return self._resource_ids[id]
+
+
+def _place(fields: dict[str, Any], attachment: Attachment, value: Any) -> None:
+    """Put a value in its field, or, for a name such as `layers[2]`, in its element."""
+    if length := attachment.slot.length:
+        name, _, index = attachment.name[:-1].partition("[")
+        fields.setdefault(name, [None] * length)[int(index)] = value
+    else:
+        fields[attachment.name] = value
 
 
 def not_declared(task: TaskHandle, target: object) -> DaxaError:

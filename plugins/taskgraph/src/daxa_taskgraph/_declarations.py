@@ -121,7 +121,7 @@ def _head_entries(filled: Any) -> list[tuple[str, Any, Any]]:
                 f"attachment '{name}' of the head {head.name} is missing. Pass {name}= a resource "
                 "of the graph, or None to leave it out."
             )
-    return [(n, given[n], slot) for n, slot in head._slots.items() if given[n] is not None]
+    return list(filled.entries())
 
 
 def checked_resource(state: GraphState, target: Any) -> TaskResource:

@@ -130,6 +130,9 @@ class Task:
         raise UsageError(f"it has no attachment '{name}'.{advice}")
 
     def _call(self) -> None:
+        head = self._handle._head
+        if head is not None and head._uniform_slot is not None:
+            self.cmd.set_uniform_buffer(head._uniform_slot, self.scratch(self.blob))
         try:
             result = self._handle._callback(self)
         except TypeError as error:
