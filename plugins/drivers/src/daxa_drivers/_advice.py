@@ -24,6 +24,8 @@ def without_apt(names: Iterable[str], platform: str, os_release: dict[str, str])
             lines.append(f"{name}: Chrome and Chromium ship it, as vk_swiftshader. {_BY_MANIFEST}")
         elif name in ("unfit", "mock"):
             lines.append(f"{name}: build the mock driver of Vulkan-Tools. {_BY_MANIFEST}")
+        elif name == "radv":
+            lines.append(f"{name}: it needs Linux and Mesa's drm-shim. Use a container of Debian.")
         elif known:
             command, loader, lavapipe, layer = known[0].split("|")
             package = {"lavapipe": lavapipe, "validation": layer}.get(name, "")

@@ -6,6 +6,7 @@ import argparse
 import os
 
 from ._catalog import RECIPES
+from ._radv import GPUS, RADV
 from ._store import installed, store_dir
 
 
@@ -26,6 +27,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
             metavar="NAME",
             help=", ".join(RECIPES),
         )
+    start = actions.add_parser("run", help="run a command on a driver: run DRIVER -- COMMAND")
+    start.set_defaults(action=_run)
+    start.add_argument("driver", type=str.lower, metavar="DRIVER", help=f"such as {RADV}:navi21")
+    start.add_argument("command", nargs=argparse.REMAINDER, metavar="COMMAND")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -38,6 +43,9 @@ def _list(options: argparse.Namespace) -> None:
     for name, recipe in RECIPES.items():
         state = f"installed, from {parts[name].origin}" if name in parts else "not installed"
         print(f"{name:12} {state}\n{'':12} {recipe.summary}")
+        if name == RADV:
+            print(f"{'':12} Use it with `daxa drivers run {RADV}:GPU -- COMMAND`, where GPU is:")
+            print(*(f"{'':14} {gpu:10} {model}" for gpu, model in GPUS.items()), sep="\n")
     print(f"\nKept in {store_dir()}. Add one with `daxa drivers install NAME`.")
 
 
@@ -45,6 +53,13 @@ def _install(options: argparse.Namespace) -> None:
     from ._install import install
 
     install(options.names, options.force)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from ._run import run_on
+
+    # Whether argparse takes the `--` away depends on the version of Python.
+    run_on(options.driver, options.command[options.command[:1] == ["--"] :])
 
 
 def _remove(options: argparse.Namespace) -> None:

@@ -40,11 +40,14 @@ def install(names: list[str], force: bool) -> None:
 
 def _works(name: str) -> bool:
     part = installed().get(name)
-    return part is not None and not _libraries.load_problem([*part.driver.preload, part.library])
+    if part is None:
+        return False
+    libraries = [*part.driver.preload, part.library, *filter(None, [part.shim])]
+    return not _libraries.load_problem(libraries)
 
 
 def _build(recipe: Recipe, apt: Apt) -> Path:
-    package, source = _locate(recipe, apt)
+    package, source = _locate(recipe.origins, apt)
     folder = _edit.new_folder()
     library = folder / "lib" / source.name
     library.parent.mkdir()
@@ -64,17 +67,21 @@ def _build(recipe: Recipe, apt: Apt) -> Path:
         "library": str(library.relative_to(folder)),
         "preload": [str(file.relative_to(folder)) for file in preload],
     }
+    if recipe.shim:
+        _, shim = _locate((recipe.shim,), apt)
+        shutil.copyfile(shim, folder / shim.name)
+        record["shim"] = shim.name
     _write(folder / RECORD, record)
     return folder
 
 
-def _locate(recipe: Recipe, apt: Apt) -> tuple[Package, Path]:
-    for origin in recipe.origins:
+def _locate(origins: tuple[Origin, ...], apt: Apt) -> tuple[Package, Path]:
+    for origin in origins:
         package = apt.find(origin.package, origin.oldest, origin.before)
         if package and (source := _libraries.find_library(origin.library, [apt.unpack(package)])):
             return package, source
     raise DaxaError(
-        f"it takes {' or '.join(map(_describe, recipe.origins))}, which this system's apt sources "
+        f"it takes {' or '.join(map(_describe, origins))}, which this system's apt sources "
         "do not offer. `daxa drivers` lists the others, and DAXA_DRIVER also takes the path of "
         "any driver's JSON manifest."
     )

@@ -11,11 +11,19 @@ DAXA_PLUGIN_API = 1
 def daxa_drivers() -> list[Driver]:
     from ._store import installed
 
-    return [part.driver for part in installed().values()]
+    parts = installed().values()
+    offered = [part.driver for part in parts if not part.shim]
+    for part in parts:
+        if part.shim:
+            from ._radv import simulated_gpu
+
+            if gpu := simulated_gpu():
+                offered.append(part.driver._replace(name=f"{part.driver.name}:{gpu}"))
+    return offered
 
 
 @hookimpl
 def daxa_commands() -> list[Command]:
     from ._command import configure, run
 
-    return [Command("drivers", "Install, list or remove software Vulkan drivers", configure, run)]
+    return [Command("drivers", "Install and run Vulkan drivers that need no GPU", configure, run)]

@@ -20,6 +20,7 @@ class Part(NamedTuple):
     driver: Driver
     library: Path
     origin: str
+    shim: Path | None
 
 
 def store_dir() -> Path:
@@ -34,8 +35,9 @@ def read_part(name: str, folder: Path) -> Part | None:
         path, library = folder / record["path"], folder / record["library"]
         preload = tuple(folder / file for file in record["preload"])
         driver = Driver(name, path, record["kind"], preload, record["order"])
-        if all(file.is_file() for file in (path, library, *preload)):
-            return Part(driver, library, record["origin"])
+        shim = folder / record["shim"] if "shim" in record else None
+        if all(file.is_file() for file in (path, library, *preload, shim) if file):
+            return Part(driver, library, record["origin"], shim)
     except (OSError, ValueError, KeyError, TypeError):
         pass
     return None

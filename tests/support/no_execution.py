@@ -1,0 +1,61 @@
+"""The suite on RADV with no GPU, which compiles and validates, and executes nothing.
+
+There a test runs as far as it can. If it fails after it has asked for a result, it counts as
+skipped for the feature `execution`, unless the failure is Daxa's own error or a validation message.
+A test marked `radv` runs only there, and is never excused.
+"""
+
+import functools
+import os
+import subprocess
+
+import pytest
+
+import daxa_core as daxa
+
+ON_RADV = os.environ.get("DAXA_DRIVER", "").startswith("radv:")
+GPU = os.environ["DAXA_DRIVER"].removeprefix("radv:") if ON_RADV else None
+
+_ASKED = pytest.StashKey[bool]()
+_WAYS_TO_A_RESULT = (
+    (daxa.Device, "read_buffer"),
+    (daxa.Device, "read_image"),
+    (daxa.Device, "wait_idle"),
+    (daxa.Submission, "wait"),
+    (daxa.TimelineSemaphore, "wait"),
+    (daxa.TimestampQueryPool, "read"),
+    (subprocess, "run"),
+)
+
+
+def pytest_collection_modifyitems(config, items):
+    if not ON_RADV:
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("radv")])
+        items[:] = [item for item in items if not item.get_closest_marker("radv")]
+
+
+@pytest.fixture(autouse=ON_RADV)
+def _note_results(request):
+    def noting(function):
+        @functools.wraps(function)
+        def noted(*arguments, **options):
+            request.node.stash[_ASKED] = True
+            return function(*arguments, **options)
+
+        return noted
+
+    with pytest.MonkeyPatch.context() as patch:
+        for owner, name in () if request.node.get_closest_marker("radv") else _WAYS_TO_A_RESULT:
+            patch.setattr(owner, name, noting(getattr(owner, name)))
+        yield
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    try:
+        return (yield)
+    except (Exception, pytest.fail.Exception) as error:
+        own = isinstance(error, daxa.DaxaError | Warning) or "VUID" in str(error)
+        if own or not item.stash.get(_ASKED, False):
+            raise
+    pytest.skip("the driver lacks execution")
