@@ -9,7 +9,7 @@ import re
 from collections.abc import Container
 
 _LANGUAGES = {
-    "daxa-glsl": "glsl .glsl .comp .vert .frag .tesc .tese .task .mesh"
+    "daxa-glsl": "glsl .glsl .comp .vert .frag .tesc .tese .geom .task .mesh"
     " .rgen .rahit .rchit .rmiss .rint .rcall",
     "daxa-hlsl": "hlsl slang .hlsl .slang",
 }

@@ -28,7 +28,7 @@ _POINTER_OPERANDS = {
     63: slice(0, 2),
     _FUNCTION_CALL: slice(2, None),
 }
-_MODELS = (5, 0, 1, 2, 4, 5364, 5365, 5313, 5315, 5316, 5317, 5314, 5318)
+_MODELS = (5, 0, 1, 2, 4, 5364, 5365, 5313, 5315, 5316, 5317, 5314, 5318, 3)
 _STAGES = dict(zip(_MODELS, ShaderStage, strict=True))
 
 

@@ -19,14 +19,15 @@ class ShaderStage(enum.IntEnum):
     MISS = 10
     INTERSECTION = 11
     CALLABLE = 12
+    GEOMETRY = 13
 
     @property
     def native(self) -> int:
         """The stage's `VkShaderStageFlagBits`."""
-        return 1 << (5, 0, 1, 2, 4, 6, 7, 8, 9, 10, 11, 12, 13)[self]
+        return 1 << (5, 0, 1, 2, 4, 6, 7, 8, 9, 10, 11, 12, 13, 3)[self]
 
 
-_EXTENSIONS = "comp vert tesc tese frag task mesh rgen rahit rchit rmiss rint rcall"
+_EXTENSIONS = "comp vert tesc tese frag task mesh rgen rahit rchit rmiss rint rcall geom"
 _BY_EXTENSION = dict(zip(_EXTENSIONS.split(), ShaderStage, strict=True))
 
 

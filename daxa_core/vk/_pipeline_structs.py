@@ -57,14 +57,22 @@ class ComputePipelineCreateInfo(Struct):
     )
 
 
+class VertexInputBindingDescription(Struct):
+    _fields_ = fields(binding=u32, stride=u32, inputRate=enum)
+
+
+class VertexInputAttributeDescription(Struct):
+    _fields_ = fields(location=u32, binding=u32, format=enum, offset=u32)
+
+
 class PipelineVertexInputStateCreateInfo(Struct):
     STYPE = 19
     _fields_ = chained(
         flags=u32,
         vertexBindingDescriptionCount=u32,
-        pVertexBindingDescriptions=void_p,
+        pVertexBindingDescriptions=ptr(VertexInputBindingDescription),
         vertexAttributeDescriptionCount=u32,
-        pVertexAttributeDescriptions=void_p,
+        pVertexAttributeDescriptions=ptr(VertexInputAttributeDescription),
     )
 
 

@@ -4,9 +4,10 @@ from typing import Any
 
 from . import _command_structs as commands
 from . import _device_structs as devices
+from . import _extension_structs as extensions
 from . import _pipeline_structs as pipelines
 from . import _resource_structs as resources
-from ._base import enum, handle, i32, ptr, size_t, string, u32, u64, void_p
+from ._base import bool32, enum, f32, handle, i32, ptr, size_t, string, u32, u64, void_p
 
 result = i32
 
@@ -73,6 +74,12 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
         u32,
         u32,
         ptr(devices.ImageFormatProperties),
+    ),
+    "vkGetPhysicalDeviceCooperativeMatrixPropertiesKHR": (
+        result,
+        void_p,
+        ptr(u32),
+        ptr(extensions.CooperativeMatrixPropertiesKHR),
     ),
     **_object("DebugUtilsMessenger", devices.DebugUtilsMessengerCreateInfoEXT, "EXT"),
     "vkSetDebugUtilsObjectNameEXT": (result, void_p, ptr(devices.DebugUtilsObjectNameInfoEXT)),
@@ -151,6 +158,8 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "vkCmdClearColorImage": _CLEAR_IMAGE,
     "vkCmdClearDepthStencilImage": _CLEAR_IMAGE,
     "vkCmdResetQueryPool": _command(handle, u32, u32),
+    "vkCmdBeginQuery": _command(handle, u32, u32),
+    "vkCmdEndQuery": _command(handle, u32),
     "vkCmdWriteTimestamp2": _command(u64, handle, u32),
     "vkCmdBeginDebugUtilsLabelEXT": _command(ptr(devices.DebugUtilsLabelEXT)),
     "vkCmdEndDebugUtilsLabelEXT": _command(),
@@ -159,6 +168,9 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "vkCmdSetViewport": _command(u32, u32, ptr(pipelines.Viewport)),
     "vkCmdSetScissor": _command(u32, u32, ptr(resources.Rect2D)),
     "vkCmdSetStencilReference": _command(u32, u32),
+    "vkCmdSetDepthBias": _command(f32, f32, f32),
+    "vkCmdSetDepthBiasEnable": _command(bool32),
+    "vkCmdBindVertexBuffers": _command(u32, u32, ptr(handle), ptr(u64)),
     "vkCmdBindIndexBuffer": _command(handle, u64, enum),
     "vkCmdDraw": _command(u32, u32, u32, u32),
     "vkCmdDrawIndexed": _command(u32, u32, u32, i32, u32),

@@ -24,6 +24,7 @@ STAGES = {
     "rmiss": ("MISS", ""),
     "rint": ("INTERSECTION", ""),
     "rcall": ("CALLABLE", ""),
+    "geom": ("GEOMETRY", "layout(points) in; layout(points, max_vertices = 1) out;"),
 }
 
 

@@ -21,6 +21,9 @@ Vertex domain(Factors unused, float3 at : SV_DomainLocation, const OutputPatch<V
     return {patch[0].position * at.x};
 }
 
+[shader("geometry")] [maxvertexcount(1)]
+void geometry(point Vertex input[1], inout PointStream<Vertex> stream) { stream.Append(input[0]); }
+
 [shader("pixel")]
 float4 fragment() : SV_Target { return 1; }
 

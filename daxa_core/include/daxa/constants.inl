@@ -27,6 +27,7 @@
 #define DAXA_SHADER_STAGE_MISS 10
 #define DAXA_SHADER_STAGE_INTERSECTION 11
 #define DAXA_SHADER_STAGE_CALLABLE 12
+#define DAXA_SHADER_STAGE_GEOMETRY 13
 
 // A pipeline with `layouts=` moves the table above them by defining this.
 #ifndef DAXA_GPU_TABLE_SET_BINDING

@@ -16,7 +16,7 @@ from ._glslang import Invalid, Rejected, protect_strings
 from ._limits import INCLUDE_CYCLE, MAX_INCLUDE_DEPTH, MAX_INCLUDED_BYTES, MAX_INCLUDES
 
 # glslang's number for each `ShaderStage`.
-_STAGES = (5, 0, 1, 2, 4, 12, 13, 6, 8, 9, 10, 7, 11)
+_STAGES = (5, 0, 1, 2, 4, 12, 13, 6, 8, 9, 10, 7, 11, 3)
 _GLSL = _VULKAN = _SPIRV = _NO_PROFILE = 1
 _VULKAN_1_3, _SPIRV_1_6 = 1 << 22 | 3 << 12, 0x10600
 _SPIRV_AND_VULKAN_RULES = 1 << 3 | 1 << 4

@@ -14,7 +14,7 @@ _INCLUDE = Path(__file__).parent / "include"
 class Glsl(Frontend):
     name = "glsl"
     extensions = (
-        *(".glsl", ".comp", ".vert", ".frag", ".tesc", ".tese", ".task", ".mesh"),
+        *(".glsl", ".comp", ".vert", ".frag", ".tesc", ".tese", ".geom", ".task", ".mesh"),
         *(".rgen", ".rahit", ".rchit", ".rmiss", ".rint", ".rcall"),
     )
     sample = "#include <daxa/daxa.inl>\nvoid main() {}"

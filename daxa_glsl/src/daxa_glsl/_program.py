@@ -12,7 +12,7 @@ from daxa_core import PluginError, ShaderStage
 from ._glslang import Rejected
 
 # glslang's name for each `ShaderStage`.
-_STAGES = "comp vert tesc tese frag task mesh rgen rahit rchit rmiss rint rcall"
+_STAGES = "comp vert tesc tese frag task mesh rgen rahit rchit rmiss rint rcall geom"
 _PREPROCESS_SECONDS, _COMPILE_SECONDS = 10, 300
 
 

@@ -9,7 +9,7 @@ from daxa_core import ShaderStage, Source
 
 _NAMES = (
     "compute vertex hull domain fragment amplification mesh "
-    "raygeneration anyhit closesthit miss intersection callable"
+    "raygeneration anyhit closesthit miss intersection callable geometry"
 )
 STAGE_NAMES = dict(zip(ShaderStage, _NAMES.split(), strict=True))
 _SYNONYMS = {"pixel": "fragment", "task": "amplification"}
