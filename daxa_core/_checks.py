@@ -13,6 +13,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ._errors import UsageError
 from ._ids import Id
 
@@ -62,11 +64,19 @@ def integer(value: Any, what: str, low: int = 0, high: int = U32_MAX, *, multipl
     return value  # type: ignore[no-any-return]
 
 
+def is_real(value: object) -> bool:
+    """Whether `value` is one real number. bfloat16 and its like are no `numbers.Real`."""
+    if isinstance(value, numbers.Real):
+        return True
+    is_added = isinstance(value, np.generic) and value.dtype.isbuiltin == 2
+    return is_added and np.can_cast(type(value), np.float32)
+
+
 def number(value: Any, what: str, low: float = -F32_MAX, high: float = F32_MAX) -> float:
     """Return `value` as a float from `low` to `high`."""
-    if not isinstance(value, numbers.Real) or isinstance(value, Id):
+    if not is_real(value) or isinstance(value, Id):
         raise UsageError(f"{what} must be a number, not {show(value)}.")
-    if not low <= value <= high:  # type: ignore[operator]
+    if not low <= (float(value) if isinstance(value, np.generic) else value) <= high:
         raise UsageError(f"{what} is {show(value)}, but must be from {low:g} to {high:g}.")
     return float(value)
 

@@ -52,8 +52,6 @@ class Id(int):
     def __repr__(self) -> str:
         return f"{type(self).__name__}(index={self.index}, version={self.version})"
 
-    __str__ = int.__repr__
-
 
 class BufferId(Id, kind="buffer"):
     """Names a buffer."""

@@ -3,6 +3,7 @@
 Each takes a value and its name, returns the value in its plain form, and raises `UsageError`.
 """
 
+from ._arrays import array, dtype
 from ._checks import (
     boolean,
     instance,
@@ -18,7 +19,9 @@ from ._checks import (
 )
 
 __all__ = [
+    "array",
     "boolean",
+    "dtype",
     "instance",
     "integer",
     "items",

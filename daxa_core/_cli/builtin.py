@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import os
 import platform
+import re
 from pathlib import Path
 
 from .. import __version__
@@ -79,6 +82,38 @@ def _layout(options: argparse.Namespace) -> int:
     return 0
 
 
+def _stubs_arguments(parser: argparse.ArgumentParser) -> None:
+    _source_arguments(parser)
+    parser.add_argument("-o", "--output", type=Path, help="by default scene_inl.py for scene.inl")
+
+
+def _stubs(options: argparse.Namespace) -> int:
+    from .._shared import stubs
+
+    file, defines = Path(options.file), _defines(options)
+    shared = load_shared(file, defines=defines, include_dirs=options.include_dir)
+    module = re.sub(r"\W|^(?=\d)", "_", file.name)
+    output: Path = options.output or file.with_name(f"{module}.py")
+    if output.exists() and stubs.FIRST_LINE.strip().encode() not in output.read_bytes():
+        raise UsageError(f"{output} was not written by this command. Name another file with -o.")
+    path, *folders = (_way_from(output.parent, each) for each in (file, *options.include_dir))
+    text = stubs.typed_module(shared, path, defines, folders)
+    output.parent.mkdir(parents=True, exist_ok=True)
+    output.write_text(text, encoding="utf-8")
+    for failure in shared._failures().values():
+        print(f"Left out: {failure}")
+    print(f"Wrote {output}. Use it in place of load_shared: import {output.stem} as shared")
+    return 0
+
+
+def _way_from(folder: Path, target: Path | str) -> str:
+    """A relative path, so that a project can be moved. Between two drives there is none."""
+    target = Path(target).resolve()
+    with contextlib.suppress(ValueError):
+        target = Path(os.path.relpath(target, folder.resolve()))
+    return target.as_posix()
+
+
 def print_plugins(options: object = None) -> int:
     plugins = resolve_plugins(None).info()
     for plugin in plugins:
@@ -101,4 +136,5 @@ COMMANDS = (
     Command("plugins", "list the installed plugins", lambda parser: None, print_plugins),
     Command("compile", "compile a shader to SPIR-V", _compile_arguments, _compile),
     Command("layout", "print the offsets and sizes in a shared file", _source_arguments, _layout),
+    Command("stubs", "write Python types for a shared file", _stubs_arguments, _stubs),
 )

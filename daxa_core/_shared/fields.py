@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _arrays
 from .. import _checks as checks
 from .._errors import InvalidIdError, UsageError
 from .._ids import (
@@ -56,11 +57,18 @@ def number_view(data: Any, offset: int, base: Number, shape: tuple[int, ...]) ->
     return stored.swapaxes(-1, -2) if len(base.shape) == 2 else stored
 
 
+def _numbers_in(value: Any, what: str) -> NDArray[Any] | None:
+    """The numbers of any library's array."""
+    if isinstance(value, bytes) or (array := _arrays.view_of(value, what)) is None:
+        return None
+    array = _arrays.widened(array)
+    return array if array.dtype.kind in "fiub" else None
+
+
 def checked_numbers(base: Number, shape: tuple[int, ...], value: Any, what: str) -> NDArray[Any]:
     shape += base.shape
-    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
-        array = value
-    else:
+    array = None if isinstance(value, list | tuple | int | float) else _numbers_in(value, what)
+    if array is None:
         try:
             # As objects, since numpy would turn large integers beside small ones into floats.
             array = np.array(value, dtype=object)
@@ -73,14 +81,15 @@ def checked_numbers(base: Number, shape: tuple[int, ...], value: Any, what: str)
             f"{what} ({base.name}) takes {wanted}, not {array.shape or checks.show(value)}.{rule}"
         )
     is_float = base.code[0] == "f"
-    allowed = (numbers.Real if is_float else numbers.Integral, np.bool_)
     for item in array.flat if array.dtype == object else array.flat[:1]:
         if isinstance(item, Id):
             raise UsageError(
                 f"{what} is a plain {base.name}, and got {item!r}. Declare it as an id or a "
                 "pointer, or pass the id's index or int(id)."
             )
-        if not isinstance(item, allowed):
+        if not (
+            isinstance(item, numbers.Integral | np.bool_) or (is_float and checks.is_real(item))
+        ):
             wanted = "numbers" if is_float else "integers"
             raise UsageError(f"{what} ({base.name}) takes {wanted}, not {checks.show(item)}.")
     if not is_float:

@@ -46,6 +46,12 @@ class StructType(type):
         """Its numpy dtype, through which the class itself serves as one."""
         return _dtype(cls)
 
+    def __repr__(cls) -> str:
+        if not hasattr(cls, "_daxa_layout"):
+            return super().__repr__()
+        members = "".join(f" {field.type.name} {field.name};" for field in cls._daxa_layout.fields)
+        return f"<struct {cls.__name__} {{{members} }}>"
+
     def from_bytes(cls, data: Any) -> Any:
         """A value from bytes, or from one element of an array of this struct."""
         layout = cls._daxa_layout
