@@ -12,6 +12,7 @@ from ._errors import (
     PluginError,
     PluginWarning,
     ShaderCompileError,
+    ShaderWarning,
     SharedFileError,
     UsageError,
     ValidationError,
@@ -58,11 +59,12 @@ from ._gpu.sync import (
     TimelineSemaphore,
     TimestampQueryPool,
 )
-from ._hooks import PLUGIN_API, Command, Driver, Feature, Header, TableBinding, hookimpl
+from ._hooks import PLUGIN_API, Command, Driver, Feature, TableBinding, hookimpl
 from ._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
 from ._plugins import PluginInfo, Plugins
-from ._shaders.compiler import compile_shader
+from ._shaders.compiler import compile_shader, compile_shaders
 from ._shaders.frontend import CompileRequest, Frontend
+from ._shaders.header import Header
 from ._shaders.shader import CompiledShader, Shader
 from ._shaders.sources import Dependency, Source
 from ._shaders.spirv import Reflection
@@ -117,6 +119,7 @@ __all__ = [
     "Shader",
     "CompiledShader",
     "compile_shader",
+    "compile_shaders",
     "ShaderStage",
     "Reflection",
     "Binding",
@@ -172,5 +175,6 @@ __all__ = [
     "PluginError",
     "ValidationError",
     "PluginWarning",
+    "ShaderWarning",
     "Diagnostic",
 ]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 # Part of every key: change it when the same key must give another entry.
-_FORMAT = 1
+_FORMAT = 2
 _DIGEST_SIZE = 32
 
 

@@ -57,6 +57,10 @@ class PluginWarning(UserWarning):
     """A plugin was left out because it is broken. The others still work."""
 
 
+class ShaderWarning(UserWarning):
+    """A shader compiles, but may not mean what it says. `CompiledShader.warnings` has the same."""
+
+
 class Diagnostic(NamedTuple):
     """One compiler message. `line` and `column` count from 1, and 0 means unknown."""
 

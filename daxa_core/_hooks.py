@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pluggy
 
+from ._shaders.frontend import Frontend
+from ._shaders.header import Header
+
 if TYPE_CHECKING:
     import argparse
-
-    from ._shaders.frontend import Frontend
 
 PLUGIN_API = 1
 """A plugin states the version that it was written for as `DAXA_PLUGIN_API`."""
@@ -21,25 +22,6 @@ hookspec = pluggy.HookspecMarker("daxa")
 hookimpl = pluggy.HookimplMarker("daxa")
 
 _EMPTY: Mapping[Any, Any] = MappingProxyType({})
-
-
-class Header(NamedTuple):
-    """A file that shaders and shared files can include with no include path.
-
-    Attributes:
-        name: What stands in the `#include`, such as `daxa/utils/noise.inl`.
-        path: The file.
-        automatic: Whether `daxa/daxa.inl` includes it.
-        order: Automatic headers go by `order`, then by name. A language's own types are 0.
-        wrappers: For the host. A struct declared as `struct [[key(...)]] Name` appears in
-            `load_shared` as `wrappers[key](struct_class)`.
-    """
-
-    name: str
-    path: Path
-    automatic: bool = False
-    order: int = 100
-    wrappers: Mapping[str, Callable[[Any], Any]] = _EMPTY
 
 
 class TableBinding(NamedTuple):

@@ -16,8 +16,9 @@ from . import _checks as checks
 from . import _hints
 from ._entry_points import distributions_by_plugin, find_entry_points
 from ._errors import PluginError, PluginWarning
-from ._hooks import PLUGIN_API, Command, Driver, Feature, Header, Hooks
+from ._hooks import PLUGIN_API, Command, Driver, Feature, Hooks
 from ._shaders.frontend import Frontend
+from ._shaders.header import Header
 
 _HOOK_NAMES = tuple(name for name in vars(Hooks) if name.startswith("daxa_"))
 _INCLUDE = Path(__file__).parent / "include"

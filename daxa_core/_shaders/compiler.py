@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 from .. import _cache
 from .. import _checks as checks
-from .._errors import DaxaError, PluginError, ShaderCompileError
-from .._hooks import Header
+from .._errors import (
+    DaxaError,
+    Diagnostic,
+    PluginError,
+    ShaderCompileError,
+    ShaderWarning,
+    UsageError,
+)
 from .._plugins import Plugins, resolve_plugins
+from .._warnings import warn_at_user
 from .frontend import CompileRequest, Frontend
+from .header import Header
 from .shader import CompiledShader, Shader, ShaderLike
 from .sources import Dependency, SourceError, Sources
 from .spirv import reflect
@@ -24,6 +33,7 @@ def compile_shader(
     stage: ShaderStage | str | None = None,
     plugins: Plugins | Iterable[str] | None = None,
     cache: bool = True,
+    debug: bool = False,
 ) -> CompiledShader:
     """Compile a shader to SPIR-V. No device is needed.
 
@@ -32,19 +42,112 @@ def compile_shader(
         stage: By default what the file's name states (`.frag`, `.vert.glsl`), or else compute.
         plugins: The plugin set, if not all that are installed.
         cache: Whether to use the disk cache.
+        debug: Whether to keep line numbers and define `DAXA_DEBUG`, as debug mode needs.
     """
+    compiled = _compile_quietly(shader, stage, plugins, cache, debug)
+    if compiled is not shader:
+        _show_warnings(compiled)
+    return compiled
+
+
+_Jobs = Iterable[ShaderLike | tuple[ShaderLike, ShaderStage | str | None]]
+
+
+@overload
+def compile_shaders(
+    shaders: _Jobs,
+    *,
+    stage: ShaderStage | str | None = ...,
+    plugins: Plugins | Iterable[str] | None = ...,
+    cache: bool = ...,
+    debug: bool = ...,
+    return_errors: Literal[False] = ...,
+) -> list[CompiledShader]: ...
+@overload
+def compile_shaders(
+    shaders: _Jobs,
+    *,
+    stage: ShaderStage | str | None = ...,
+    plugins: Plugins | Iterable[str] | None = ...,
+    cache: bool = ...,
+    debug: bool = ...,
+    return_errors: bool,
+) -> list[CompiledShader | DaxaError]: ...
+def compile_shaders(
+    shaders: _Jobs,
+    *,
+    stage: ShaderStage | str | None = None,
+    plugins: Plugins | Iterable[str] | None = None,
+    cache: bool = True,
+    debug: bool = False,
+    return_errors: bool = False,
+) -> list[Any]:
+    """Compile many shaders at once, on all cores. The results are in the same order.
+
+    Args:
+        shaders: Each is what `compile_shader` takes, or a pair of that and its stage.
+        stage: The stage of those that come with none.
+        plugins: As for `compile_shader`.
+        cache: As for `compile_shader`.
+        debug: As for `compile_shader`.
+        return_errors: Put each error in the list, in place of raising the first.
+    """
+    from concurrent.futures import ThreadPoolExecutor
+
+    if isinstance(shaders, CompiledShader):
+        raise UsageError("shaders must be a list of shaders. For one, call compile_shader.")
+    jobs = [
+        each if type(each) in (tuple, list) and len(each) == 2 else (each, stage)
+        for each in checks.items(shaders, "shaders")
+    ]
+    checks.boolean(return_errors, "return_errors")
+    chosen = resolve_plugins(plugins)
+    results: list[Any] = []
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        futures = [
+            threads.submit(_compile_quietly, each, its_stage, chosen, cache, debug)
+            for each, its_stage in jobs
+        ]
+        for future in futures:
+            try:
+                results.append(future.result())
+                _show_warnings(results[-1])
+            except DaxaError as error:
+                if not return_errors:
+                    raise
+                results.append(error)
+    return results
+
+
+def _show_warnings(compiled: CompiledShader) -> None:
+    for warning in compiled.warnings:
+        warn_at_user(str(warning), ShaderWarning)
+
+
+def _compile_quietly(
+    shader: ShaderLike,
+    stage: ShaderStage | str | None,
+    plugins: Plugins | Iterable[str] | None,
+    cache: bool,
+    debug: bool,
+) -> CompiledShader:
     chosen = None if stage is None else checks.member(stage, ShaderStage, "stage")
     if isinstance(shader, CompiledShader):
         reflect(shader.spirv, shader.name, chosen, shader.entry_point)
         return shader
     shader = Shader.of(shader)
     if isinstance(shader.source, bytes):
-        return _finish(shader.source, shader.name, chosen, shader.entry_point, ())
-    if shader.path and shader.path.suffix.lower() == ".spv":
-        return _load_spirv(shader, shader.path, chosen)
-    if chosen is None:
-        chosen = stage_in_name(Path(shader.name).name) or ShaderStage.COMPUTE
-    return _compile(shader, chosen, resolve_plugins(plugins), checks.boolean(cache, "cache"))
+        compiled = _finish(shader.source, shader.name, chosen, shader.entry_point, ())
+    elif shader.path and shader.path.suffix.lower() == ".spv":
+        compiled = _load_spirv(shader, shader.path, chosen)
+    else:
+        if chosen is None:
+            chosen = stage_in_name(Path(shader.name).name) or ShaderStage.COMPUTE
+        cache, debug = checks.boolean(cache, "cache"), checks.boolean(debug, "debug")
+        compiled = _compile(shader, chosen, resolve_plugins(plugins), cache, debug)
+        compiled.origin, compiled.debug = shader, debug
+    compiled.constants = dict(shader.constants)
+    return compiled
 
 
 def _load_spirv(shader: Shader, path: Path, stage: ShaderStage | None) -> CompiledShader:
@@ -62,28 +165,37 @@ def _load_spirv(shader: Shader, path: Path, stage: ShaderStage | None) -> Compil
         raise
 
 
-def _compile(shader: Shader, stage: ShaderStage, plugins: Plugins, cache: bool) -> CompiledShader:
+def _compile(
+    shader: Shader, stage: ShaderStage, plugins: Plugins, cache: bool, debug: bool
+) -> CompiledShader:
     if shader.language is not None:
         frontend = plugins.frontend(shader.language)
     else:
         frontend = plugins.frontend_for(shader.name)
     headers = plugins.headers(frontend.headers or frontend.name)
     defines = {**shader.defines, "DAXA_SHADER": "1", "DAXA_SHADER_STAGE": str(stage.value)}
+    if debug:
+        defines["DAXA_DEBUG"] = "1"
     used = (frontend, *map(plugins.frontend, frontend.builds_on))
     key = [
         [(each.name, each.version()) for each in used],
         shader.entry_point,
+        debug,
         source_key(shader, defines, headers),
     ]
     if cache and (cached := load_current(key)):
-        entry_point, dependencies, spirv = cached
-        return CompiledShader(spirv, stage, entry_point, shader.name, dependencies)
+        (entry_point, warnings), dependencies, spirv = cached
+        compiled = CompiledShader(spirv, stage, entry_point, shader.name, dependencies)
+        compiled.warnings = tuple(Diagnostic(*fields) for fields in warnings)
+        return compiled
 
-    sources = Sources(headers, shader.include_dirs, shader.virtual_files)
+    sources = Sources(headers, shader.include_dirs, shader.virtual_files, shader.root_paths)
     try:
         assert not isinstance(shader.source, bytes)
         main = sources.open_main(shader.path, shader.source, shader.name)
-        request = CompileRequest(main, stage, shader.entry_point, defines, sources, plugins)
+        request = CompileRequest(
+            main, stage, shader.entry_point, defines, sources, plugins, debug=debug
+        )
         spirv = _run(frontend, request)
     except SourceError as cause:
         error = ShaderCompileError(str(cause))
@@ -94,8 +206,10 @@ def _compile(shader: Shader, stage: ShaderStage, plugins: Plugins, cache: bool) 
         raise
     # A frontend may rename the entry point, so the module is asked for its only one.
     compiled = _finish(spirv, shader.name, stage, None, sources.dependencies)
+    compiled.warnings = tuple(sources.warnings)
     if cache:
-        _cache.store(key, [compiled.entry_point, compiled.dependencies], compiled.spirv)
+        record = [compiled.entry_point, compiled.warnings]
+        _cache.store(key, [record, compiled.dependencies], compiled.spirv)
     return compiled
 
 
@@ -107,6 +221,7 @@ def source_key(shader: Shader, defines: Mapping[str, str], headers: Mapping[str,
         shader.source,
         list(defines.items()),
         [str(folder) for folder in shader.include_dirs],
+        [str(folder) for folder in shader.root_paths],
         sorted(shader.virtual_files.items()),
         sorted((h.name, str(h.path), h.automatic, h.order) for h in headers.values()),
     ]

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import abc
+import contextlib
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from .._errors import Diagnostic, ShaderCompileError
-from .sources import Source, SourceError, Sources, literal_includes
+from .._hints import for_source
+from .sources import Source, SourceError, Sources, line_of_include, literal_includes
 from .stage import ShaderStage
-
-if TYPE_CHECKING:
-    from .._plugins import Plugins
 
 _MAX_SHOWN = 10
 
@@ -28,6 +27,8 @@ class Frontend(abc.ABC):
         headers: The language to ask the header hook for, if not `name`.
         builds_on: Names of frontends that this one calls, whose versions key the cache too.
         sample: The source of a minimal compute shader, which `daxa doctor` compiles.
+        isolated: Whether `compile` runs in a worker process, where a crash, a hang or runaway
+            memory becomes a `ShaderCompileError`. The frontend must then be picklable.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Frontend(abc.ABC):
     headers: str | None = None
     builds_on: tuple[str, ...] = ()
     sample: str | None = None
+    isolated: bool = False
 
     @abc.abstractmethod
     def version(self) -> str:
@@ -46,6 +48,14 @@ class Frontend(abc.ABC):
         """Return SPIR-V for Vulkan 1.3, or raise `request.error(...)`."""
 
 
+class Languages(Protocol):
+    """What a compile needs of a plugin set."""
+
+    def names(self) -> list[str]: ...
+
+    def frontend(self, language: str) -> Frontend: ...
+
+
 class CompileRequest:
     """One shader to compile. A frontend reads every file through it, never from the disk.
 
@@ -54,6 +64,8 @@ class CompileRequest:
         stage: The stage to compile for.
         entry_point: The function that the user named, or None for the language's default.
         defines: Macros to define, with `DAXA_SHADER` and `DAXA_SHADER_STAGE` among them.
+        debug: Whether to emit `OpLine`, with each file called by its `Source.name`. The macro
+            `DAXA_DEBUG` is then among the defines.
     """
 
     def __init__(
@@ -63,35 +75,37 @@ class CompileRequest:
         entry_point: str | None,
         defines: Mapping[str, str],
         sources: Sources,
-        plugins: Plugins,
+        plugins: Languages,
+        *,
+        debug: bool = False,
     ) -> None:
         self.source = source
         self.stage = stage
         self.entry_point = entry_point
         self.defines = defines
+        self.debug = debug
         self._title = source.name
         self._sources = sources
         self._plugins = plugins
 
-    def find(self, name: str, beside: Source | None = None) -> Source | None:
-        """The source that `name` means when `beside` includes it, or None."""
+    def find(
+        self, name: str, beside: Source | None = None, *, angled: bool = False
+    ) -> Source | None:
+        """The source that `name` means when `beside` includes it, or None. `angled` is `<name>`."""
         try:
-            return self._sources.find(name, beside)
+            return self._sources.find(name, beside, angled=angled)
         except SourceError as error:
             raise self.error([Diagnostic("", 0, str(error))]) from None
 
-    def include(self, name: str, beside: Source | None = None, *, depth: int = 0) -> Source:
+    def include(
+        self, name: str, beside: Source | None = None, *, depth: int = 0, angled: bool = False
+    ) -> Source:
         """Like `find`, but a missing file or a cycle, which `depth` reveals, is an error."""
         try:
-            return self._sources.include(name, beside, depth)
+            return self._sources.include(name, beside, depth, angled=angled)
         except SourceError as error:
-            line = 0
-            if beside is not None:
-                starts = [start for start, _, n in literal_includes(beside) if n == name]
-                line = beside.text.count("\n", 0, starts[0]) + 1 if starts else 0
-            raise self.error(
-                [Diagnostic(beside.name if beside else "", line, str(error))]
-            ) from None
+            place = (beside.name, line_of_include(beside, name)) if beside else ("", 0)
+            raise self.error([Diagnostic(*place, str(error))]) from None
 
     def named(self, name: str) -> Source | None:
         """The source with this `Source.name`, if this compile has read it."""
@@ -109,7 +123,7 @@ class CompileRequest:
             text = source.text
             for start, end, name in reversed(literal_includes(source)):
                 # A missing file may lie in a dead branch, so the compiler decides.
-                if (found := self.find(name, source)) is not None:
+                if (found := self.find(name, source, angled=text[start] == "<")) is not None:
                     if found.name not in names:
                         names[found.name] = f"source{len(names)}{suffix}"
                         queue.append(found)
@@ -124,10 +138,18 @@ class CompileRequest:
         self._sources.by_name.setdefault(request.source.name, request.source)
         return self._plugins.frontend(language).compile(request)
 
+    @contextlib.contextmanager
+    def limit(self, *, seconds: float, advice: str = "") -> Iterator[None]:
+        """In a worker, end the compile if this block takes more processor time than `seconds`."""
+        yield
+
+    def warn(self, diagnostics: Iterable[Diagnostic]) -> None:
+        """Report warnings. The user sees them now, and whenever the result comes from the cache."""
+        for diagnostic in diagnostics:
+            self._sources.warn(diagnostic)
+
     def error(self, diagnostics: Iterable[Diagnostic]) -> ShaderCompileError:
         """The error to raise. Each `Diagnostic.file` is a `Source.name`; its line gets shown."""
-        from .._hints import for_source
-
         located = [self._sources.locate(diagnostic) for diagnostic in diagnostics]
         lines = [f"{self._title} does not compile as a {self.stage.name.lower()} shader:"]
         lines += map(str, located[:_MAX_SHOWN])

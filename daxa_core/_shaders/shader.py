@@ -7,10 +7,11 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import _checks as checks
-from .._errors import UsageError
+from .._errors import Diagnostic, UsageError
 from .sources import Dependency
 from .spirv import Reflection, reflect
 from .stage import ShaderStage
@@ -19,6 +20,8 @@ _MACRO_NAME = re.compile(r"[A-Za-z_]\w*(\([\w, .]*\))?", re.ASCII)
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Defines: TypeAlias = Mapping[str, str | int | float | None]
+# Mapping is invariant in its key, so each kind of key is listed.
+Constants: TypeAlias = Mapping[int, Any] | Mapping[str, Any] | Mapping[int | str, Any]
 
 
 def check_defines(defines: Defines | None) -> dict[str, str]:
@@ -40,9 +43,25 @@ def check_defines(defines: Defines | None) -> dict[str, str]:
     return checked
 
 
-def check_include_dirs(include_dirs: Iterable[PathLike]) -> tuple[Path, ...]:
-    folders = checks.items(include_dirs, "include_dirs")
-    return tuple(checks.path(folder, "each of include_dirs") for folder in folders)
+def check_constants(constants: Constants | None) -> dict[int | str, Any]:
+    """Values as Python's own numbers. A pipeline compares them with the shader's types."""
+    checked: dict[int | str, Any] = {}
+    for key, value in checks.mapping(constants, "constants").items():
+        if not isinstance(key, str):
+            key = checks.integer(key, "a constant's id, if it is not a name,")
+        if getattr(value, "ndim", None) == 0:
+            value = value.item()
+        if not isinstance(value, int | float):
+            raise UsageError(
+                f"the constant {key!r} must be a bool, an integer or a float, not "
+                f"{checks.show(value)}."
+            )
+        checked[key] = value
+    return checked
+
+
+def check_folders(folders: Iterable[PathLike], what: str) -> tuple[Path, ...]:
+    return tuple(checks.path(folder, f"each of {what}") for folder in checks.items(folders, what))
 
 
 def check_virtual_files(virtual_files: Mapping[str, str] | None) -> dict[str, str]:
@@ -61,7 +80,10 @@ class Shader:
         language: A frontend's name. By default the file's extension decides.
         entry_point: The function to start at, if not the language's default.
         defines: Macros, by name.
-        include_dirs: More folders to search for includes.
+        constants: Values of specialization constants, by id or name. They cost no new compile.
+        include_dirs: More folders to search for includes, after the including file's own.
+        root_paths: Folders that are searched first for `#include <...>`, and last for
+            `#include "..."` and for a relative `path`.
         virtual_files: Includes that are on no disk: text by name.
         name: What messages call a shader that has no path.
     """
@@ -74,7 +96,9 @@ class Shader:
         language: str | None = None,
         entry_point: str | None = None,
         defines: Defines | None = None,
+        constants: Constants | None = None,
         include_dirs: Iterable[PathLike] = (),
+        root_paths: Iterable[PathLike] = (),
         virtual_files: Mapping[str, str] | None = None,
         name: str = "",
     ) -> None:
@@ -96,7 +120,9 @@ class Shader:
         self.language = None if language is None else checks.text(language, "language")
         self.entry_point = None if entry_point is None else checks.text(entry_point, "entry_point")
         self.defines = check_defines(defines)
-        self.include_dirs = check_include_dirs(include_dirs)
+        self.constants = check_constants(constants)
+        self.include_dirs = check_folders(include_dirs, "include_dirs")
+        self.root_paths = check_folders(root_paths, "root_paths")
         self.virtual_files = check_virtual_files(virtual_files)
         self.name = os.fsdecode(path) if path is not None else checks.text(name) or "<source>"
 
@@ -120,12 +146,26 @@ class Shader:
             shader.name = changes.get("name", self.name)
         return shader
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Older pickles lack these.
+        vars(self).update({"constants": {}, "root_paths": (), **state})
+
     def __repr__(self) -> str:
         return f"Shader({self.name!r})"
 
 
-class CompiledShader(NamedTuple):
+class _CompiledFields(NamedTuple):
+    spirv: bytes
+    stage: ShaderStage
+    entry_point: str
+    name: str
+    dependencies: tuple[Dependency, ...] = ()
+
+
+class CompiledShader(_CompiledFields):
     """SPIR-V for one entry point. It can be pickled, and serves wherever a shader is taken.
+
+    As a tuple it has the first five of these.
 
     Attributes:
         spirv: The module, which `bytes(shader)` gives too.
@@ -133,13 +173,43 @@ class CompiledShader(NamedTuple):
         entry_point: Its name in the module.
         name: What messages call the shader.
         dependencies: The files that the compiler read or looked for.
+        warnings: What the compiler found suspicious.
+        constants: The values that the `Shader` gave its specialization constants.
+        debug: Whether it was compiled for debug mode.
+        origin: The `Shader` whose source was compiled. None for ready-made SPIR-V, and after
+            pickling, since its paths belong to one machine.
     """
 
-    spirv: bytes
-    stage: ShaderStage
-    entry_point: str
-    name: str
-    dependencies: tuple[Dependency, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
+    constants: Mapping[int | str, Any] = MappingProxyType({})
+    debug: bool = False
+    origin: Shader | None = None
+
+    def _replace(self, **changes: Any) -> CompiledShader:
+        """A copy with some attributes changed."""
+        names = ("warnings", "constants", "debug", "origin")
+        attributes = {name: changes.pop(name) for name in names if name in changes}
+        if "constants" in attributes:
+            attributes["constants"] = check_constants(attributes["constants"])
+        replaced = super()._replace(**changes)
+        vars(replaced).update(vars(self), **attributes)
+        return replaced
+
+    __replace__ = _replace
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "origin"}
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, CompiledShader) and self.constants != other.constants:
+            return False
+        return super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return super().__hash__()
 
     def reflect(self) -> Reflection:
         """What the entry point needs from a device and a pipeline."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .._cache import digest
 from .._errors import DaxaError, Diagnostic
-from .._hooks import Header
+from .header import Header
 
 MAX_SOURCE_BYTES = 8 << 20
 MAX_INCLUDE_DEPTH = 64
@@ -144,14 +144,18 @@ class Sources:
         headers: Mapping[str, Header],
         include_dirs: Sequence[Path],
         virtual_files: Mapping[str, str],
+        root_paths: Sequence[Path] = (),
     ) -> None:
         self._headers = headers
-        self._include_dirs = list(include_dirs)
+        self._include_dirs = include_dirs
+        self._root_paths = root_paths
+        self._main_folder: list[Path] = []  # Empty if the main source is no file.
         self._virtual = {name.replace("\\", "/"): text for name, text in virtual_files.items()}
-        self._looked_at: dict[str, str | None] = {}
-        self._folders: dict[str, Path] = {}
+        self._looked_at: dict[str, str | None] = {}  # A path's digest, or None if it was absent.
+        self._folders: dict[str, Path] = {}  # Where each file was found, before links are followed.
         self._includes = 0
         self.by_name: dict[str, Source] = {}
+        self.warnings: list[Diagnostic] = []
 
     @property
     def dependencies(self) -> tuple[Dependency, ...]:
@@ -159,18 +163,21 @@ class Sources:
 
     def open_main(self, path: Path | None, text: str | None, name: str) -> Source:
         if path is not None:
-            self._include_dirs.insert(0, path.parent)
+            self._main_folder = [path.parent]
         if text is not None:
             return self._add(name, text)
         assert path is not None
         source = self._virtual_file(name) or self._file(path)
+        if source is None and (source := self._first(self._root_paths, name)):
+            self._main_folder = [self._folders[source.name]]
         if source is None:
+            roots = ", or from one of root_paths" if self._root_paths else ""
             raise SourceError(
-                f"there is no file {path}. A relative path starts from the working folder."
+                f"there is no file {path}. A relative path starts from the working folder{roots}."
             )
         return source
 
-    def find(self, name: str, beside: Source | None) -> Source | None:
+    def find(self, name: str, beside: Source | None, *, angled: bool = False) -> Source | None:
         name = name.replace("\\", "/")
         if name == "daxa/automatic.inl":
             automatic = sorted((h.order, h.name) for h in self._headers.values() if h.automatic)
@@ -185,13 +192,20 @@ class Sources:
                 return found
         if found := self._virtual_file(name) or self._virtual_file(name.removeprefix("./")):
             return found
-        first = [] if beside is None or beside.path is None else [self._folders[beside.name]]
-        for folder_path in (*first, *self._include_dirs):
-            if found := self._file(folder_path / name):
-                return found
+        if angled and (found := self._first(self._root_paths, name)):
+            return found
+        own = [] if beside is None or beside.path is None else [self._folders[beside.name]]
+        if found := self._first((*own, *self._main_folder), name):
+            if angled and beside is not None:
+                self._warn_if_hiding(found, name, beside)
+            return found
+        if found := self._first((*self._include_dirs, *self._root_paths), name):
+            return found
         return self._file(Path(name)) if Path(name).is_absolute() else None
 
-    def include(self, name: str, beside: Source | None, depth: int) -> Source:
+    def include(
+        self, name: str, beside: Source | None, depth: int, *, angled: bool = False
+    ) -> Source:
         self._includes += 1
         if depth > MAX_INCLUDE_DEPTH or self._includes > MAX_INCLUDES:
             raise SourceError(
@@ -199,11 +213,11 @@ class Sources:
                 f"{MAX_INCLUDES} total includes, so there is probably an include cycle. "
                 "Put #pragma once at the top of each header."
             )
-        source = self.find(name, beside)
+        source = self.find(name, beside, angled=angled)
         if source is None:
             raise SourceError(
-                f"cannot find the include '{name}' beside the file, in include_dirs or among "
-                "the virtual files."
+                f"cannot find the include '{name}' beside the file, in include_dirs or "
+                "root_paths, or among the virtual files."
             )
         return source
 
@@ -215,8 +229,25 @@ class Sources:
             return diagnostic
         return diagnostic._replace(source_line=lines[diagnostic.line - 1])
 
+    def warn(self, diagnostic: Diagnostic) -> None:
+        if (located := self.locate(diagnostic)) not in self.warnings:
+            self.warnings.append(located)
+
     def user_code(self) -> str:
         return "".join(source.code for source in self.by_name.values() if not source.is_header)
+
+    def _first(self, folders: Sequence[Path], name: str) -> Source | None:
+        return next(filter(None, (self._file(folder / name) for folder in folders)), None)
+
+    def _warn_if_hiding(self, neighbour: Source, name: str, beside: Source) -> None:
+        """C and Daxa in C++ would take the file in the include folders for `<name>`."""
+        hidden = self._first(self._include_dirs, name)
+        if hidden is not None and hidden.name != neighbour.name:
+            message = (
+                f"<{name}> is taken from {neighbour.name}, which hides {hidden.name} in "
+                f'include_dirs. Write "{name}" for the first, or pass root_paths= for the second.'
+            )
+            self.warn(Diagnostic(beside.name, line_of_include(beside, name), message))
 
     def _virtual_file(self, name: str) -> Source | None:
         return self._add(name, self._virtual[name]) if name in self._virtual else None
@@ -240,6 +271,12 @@ class Sources:
         if name not in self.by_name:
             self.by_name[name] = Source(name, normalise(name, text), path, is_header)
         return self.by_name[name]
+
+
+def line_of_include(source: Source, name: str) -> int:
+    """The first line that includes `name`, or 0."""
+    starts = (start for start, _, each in literal_includes(source) if each == name)
+    return next((source.text.count("\n", 0, start) + 1 for start in starts), 0)
 
 
 def literal_includes(source: Source) -> list[tuple[int, int, str]]:
