@@ -99,8 +99,7 @@ def _by_dlpack(value: Any) -> NDArray[Any] | None:
         raise UsageError("numpy has no bfloat16. Install ml_dtypes, or pass float32.") from None
     # numpy refuses bfloat16, but takes the same bytes as integers.
     tensor.code = _DL_UINT
-    bits: NDArray[Any] = np.from_dlpack(_Exported(capsule))
-    return bits.view(ml_dtypes.bfloat16)
+    return np.asarray(np.from_dlpack(_Exported(capsule)).view(ml_dtypes.bfloat16))
 
 
 class _Tensor(ctypes.Structure):
