@@ -83,21 +83,29 @@ def _program_module() -> int:
     return int(get_module(None))
 
 
-def add_metal_layer(cocoa_window: int) -> int:
-    """Back an `NSWindow`'s content with a new `CAMetalLayer`, and return that."""
+@functools.cache
+def _objective_c() -> ctypes.CDLL:
     objc = ctypes.CDLL("/usr/lib/libobjc.A.dylib")
     ctypes.CDLL("/System/Library/Frameworks/QuartzCore.framework/QuartzCore")
     objc.objc_getClass.restype = objc.sel_registerName.restype = vk.void_p
+    return objc
 
-    def send(receiver: int, selector: bytes, *arguments: Any, returns: Any = vk.void_p) -> Any:
-        prototype = ctypes.CFUNCTYPE(returns, vk.void_p, vk.void_p, *map(type, arguments))
-        function = prototype(("objc_msgSend", objc))
-        return function(receiver, objc.sel_registerName(selector), *arguments)
 
-    layer: int = send(objc.objc_getClass(b"CAMetalLayer"), b"layer")
-    scale = send(cocoa_window, b"backingScaleFactor", returns=ctypes.c_double)
-    send(layer, b"setContentsScale:", ctypes.c_double(scale))
-    view = send(cocoa_window, b"contentView")
-    send(view, b"setLayer:", vk.void_p(layer))
-    send(view, b"setWantsLayer:", ctypes.c_bool(True))
+def _send(receiver: int, selector: bytes, *arguments: Any) -> Any:
+    objc = _objective_c()
+    prototype = ctypes.CFUNCTYPE(vk.void_p, vk.void_p, vk.void_p, *map(type, arguments))
+    return prototype(("objc_msgSend", objc))(receiver, objc.sel_registerName(selector), *arguments)
+
+
+def add_metal_layer(cocoa_window: int) -> int:
+    """Back an `NSWindow`'s content with a new `CAMetalLayer`, and return that."""
+    layer: int = _send(_objective_c().objc_getClass(b"CAMetalLayer"), b"layer")
+    view = _send(cocoa_window, b"contentView")
+    _send(view, b"setLayer:", vk.void_p(layer))
+    _send(view, b"setWantsLayer:", ctypes.c_bool(True))
     return layer
+
+
+def set_metal_scale(layer: int, scale: float) -> None:
+    """The driver sizes a swapchain by this, and macOS does not update it for a layer of ours."""
+    _send(layer, b"setContentsScale:", ctypes.c_double(scale))

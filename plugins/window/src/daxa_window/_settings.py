@@ -65,8 +65,8 @@ def choose_usage(asked: ImageUsage | None, allowed: ImageUsage, format: Format) 
     if lacking := [str(flag.name) for flag in ImageUsage if flag & asked and not flag & allowed]:
         raise FeatureError(
             f"this surface's {format.name} images cannot have the usage {' | '.join(lacking)}. "
-            "Choose another format= (sRGB ones allow no SHADER_STORAGE), or draw to an image of "
-            "your own and blit that."
+            "Choose another format= (sRGB ones rarely allow SHADER_STORAGE), or draw to an image "
+            "of your own and blit that."
         )
     return asked
 

@@ -11,7 +11,7 @@ from daxa_core import checks
 
 from . import _glfw
 from ._input import Input, code_of
-from ._platforms import no_display
+from ._platforms import no_display, set_metal_scale
 from ._surface import Surface, checked_size
 
 _MINIMIZED_SECONDS = 0.02
@@ -92,7 +92,9 @@ class Window(Surface):
         if self._info.platform in ("wayland", "metal"):
             units = glfw.get_window_size(self._window)
             if all(pixels + units):
-                self._scale = pixels[0] / units[0], pixels[1] / units[1]
+                before, self._scale = self._scale, (pixels[0] / units[0], pixels[1] / units[1])
+                if self._info.platform == "metal" and self._scale != before:
+                    set_metal_scale(self._info.handle, self._scale[0])
         shown = all(pixels) and not glfw.get_window_attrib(self._window, glfw.ICONIFIED)
         self._size = pixels if shown else (0, 0)
 
