@@ -1,5 +1,6 @@
 """Daxa for Python: bindless GPU compute and graphics on Vulkan."""
 
+from . import _pickled
 from ._cache import cache_dir
 from ._errors import (
     DaxaError,
@@ -74,6 +75,7 @@ from ._shared.changes import LayoutChange, changed_layouts
 from ._shared.layout import Attribute, Field, StructLayout
 from ._shared.loader import SharedFile, load_shared
 from ._shared.struct import Struct
+from .pickling import name_publicly as _name_publicly
 
 __version__ = "0.1.0"
 
@@ -178,3 +180,5 @@ __all__ = [
     "ShaderWarning",
     "Diagnostic",
 ]
+
+_name_publicly(__name__, private=_pickled.PRIVATE, released=_pickled.RELEASED)

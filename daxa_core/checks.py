@@ -17,6 +17,7 @@ from ._checks import (
     suggestion,
     text,
 )
+from .pickling import name_publicly
 
 __all__ = [
     "array",
@@ -33,3 +34,5 @@ __all__ = [
     "suggestion",
     "text",
 ]
+
+name_publicly(__name__)

@@ -5,6 +5,7 @@ from ._gpu.lifetime import Owned
 from ._gpu.native import IdTable, NativeBuffer, NativeCommands, NativeDevice
 from ._gpu.pipeline import Program
 from ._gpu.set_layout import SetBinding, SetLayout
+from .pickling import name_publicly
 
 __all__ = [
     "Handle",
@@ -17,3 +18,5 @@ __all__ = [
     "SetBinding",
     "SetLayout",
 ]
+
+name_publicly(__name__)

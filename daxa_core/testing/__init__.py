@@ -9,7 +9,10 @@ import pytest
 
 pytest.register_assert_rewrite("daxa_core.testing._conformance")
 
+from ..pickling import name_publicly  # noqa: E402
 from ._conformance import FrontendConformance  # noqa: E402
 from ._fixtures import daxa_instance, device, pytest_configure, skip_without  # noqa: E402
 
 __all__ = ["FrontendConformance", "daxa_instance", "device", "pytest_configure", "skip_without"]
+
+name_publicly(__name__)

@@ -4,6 +4,7 @@ Names are the specification's, less `Vk` and `VK_`. Nothing is loaded on import.
 its extension's structs with `Struct` and `chained`, and its functions with `Functions.declare`.
 """
 
+from ..pickling import name_publicly
 from ._base import (
     Struct,
     array,
@@ -528,3 +529,5 @@ __all__ = [
     "QUERY_TYPE_PIPELINE_STATISTICS",
     "QUERY_CONTROL_PRECISE_BIT",
 ]
+
+name_publicly(__name__)

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from daxa_core.pickling import name_publicly
+
 if TYPE_CHECKING:
     from ._group import BindGroup, BindGroupInfo, set_bindings
     from ._layout import Layout, LayoutInfo
@@ -44,3 +46,12 @@ __all__ = [
     "BufferRange",
     "set_bindings",
 ]
+
+name_publicly(
+    __name__,
+    released={
+        "_group": "BindGroup BindGroupInfo set_bindings",
+        "_layout": "Layout LayoutInfo",
+        "_slots": "BufferRange Slot SlotType",
+    },
+)

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from daxa_core.pickling import name_publicly
+
 if TYPE_CHECKING:
     from ._layouts import LayoutChangeError
     from ._manager import PipelineManager, Reload
@@ -17,3 +19,7 @@ else:
 
 
 __all__ = ["LayoutChangeError", "PipelineManager", "Reload"]
+
+name_publicly(
+    __name__, released={"_layouts": "LayoutChangeError", "_manager": "PipelineManager Reload"}
+)

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from daxa_core.pickling import name_publicly
+
 from ._ids import BlasId, TlasId
 
 if TYPE_CHECKING:
@@ -50,3 +52,16 @@ __all__ = [
     "trace_rays",
     "trace_rays_indirect",
 ]
+
+name_publicly(
+    __name__,
+    released={
+        "_blas": "BlasInfo build_blas create_blas destroy_blas info_blas refit_blas",
+        "_geometry": "Boxes Triangles",
+        "_ids": "BlasId TlasId",
+        "_instances": "Instances",
+        "_pipeline": "HitGroup RayTracingPipeline create_ray_tracing_pipeline",
+        "_tlas": "TlasInfo build_tlas create_tlas destroy_tlas info_tlas refit_tlas",
+        "_trace": "trace_rays trace_rays_indirect",
+    },
+)

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from daxa_core.pickling import name_publicly
+
 if TYPE_CHECKING:
     from ._access import Access
     from ._declarations import TaskHandle
@@ -51,3 +53,24 @@ if not TYPE_CHECKING:
 
     def __dir__():
         return __all__
+
+
+name_publicly(
+    __name__,
+    private={
+        "_FilledHead": "_heads.FilledHead",
+        "_Phase": "_schedule.Phase",
+        "_Slot": "_heads.Slot",
+        "_StageAccesses": "_access.StageAccesses",
+    },
+    released={
+        "_access": "Access StageAccesses=_StageAccesses",
+        "_declarations": "TaskHandle",
+        "_graph": "TaskGraph",
+        "_heads": "TaskHead FilledHead=_FilledHead Slot=_Slot",
+        "_report": "Report TransientInfo",
+        "_resources": "TaskBuffer TaskImage TaskImageView TaskResource",
+        "_schedule": "Phase=_Phase",
+        "_task": "Task",
+    },
+)

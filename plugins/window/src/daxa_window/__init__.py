@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from daxa_core.pickling import name_publicly
+
 if TYPE_CHECKING:
     from ._platforms import NoDisplayError
     from ._settings import PresentMode, SwapchainInfo
@@ -37,3 +39,14 @@ __all__ = [
     "PresentMode",
     "NoDisplayError",
 ]
+
+name_publicly(
+    __name__,
+    released={
+        "_platforms": "NoDisplayError",
+        "_settings": "PresentMode SwapchainInfo",
+        "_surface": "Surface SurfaceInfo",
+        "_swapchain": "Swapchain",
+        "_window": "Window",
+    },
+)
