@@ -23,6 +23,7 @@ from .frontend import CompileRequest, Frontend
 from .header import Header
 from .shader import CompiledShader, Shader, ShaderLike
 from .sources import Dependency, SourceError, Sources
+from .specialization import specialize
 from .spirv import reflect
 from .stage import ShaderStage, stage_in_name
 
@@ -146,8 +147,14 @@ def _compile_quietly(
         cache, debug = checks.boolean(cache, "cache"), checks.boolean(debug, "debug")
         compiled = _compile(shader, chosen, resolve_plugins(plugins), cache, debug)
         compiled.origin, compiled.debug = shader, debug
-    compiled.constants = dict(shader.constants)
-    return compiled
+    if not shader.constants:
+        return compiled
+    try:
+        spirv = specialize(compiled.spirv, shader.constants, shader.name)
+    except UsageError as error:
+        error.dependencies = compiled.dependencies
+        raise
+    return compiled._replace(spirv=spirv, constants=shader.constants)
 
 
 def _load_spirv(shader: Shader, path: Path, stage: ShaderStage | None) -> CompiledShader:

@@ -44,7 +44,7 @@ def check_defines(defines: Defines | None) -> dict[str, str]:
 
 
 def check_constants(constants: Constants | None) -> dict[int | str, Any]:
-    """Values as Python's own numbers. A pipeline compares them with the shader's types."""
+    """Values as Python's own numbers. Compiling compares them with the shader's types."""
     checked: dict[int | str, Any] = {}
     for key, value in checks.mapping(constants, "constants").items():
         if not isinstance(key, str):

@@ -8,6 +8,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from .._errors import ShaderCompileError, UsageError
+from ..spirv import Module, Op, constant_values
 from .spirv_types import Binding, Member, Types, string_at
 from .stage import ShaderStage
 
@@ -89,6 +90,8 @@ class _Module:
         self.instructions: defaultdict[int, list[list[int]]] = defaultdict(list)
         self.references: dict[int, set[int]] = {}
         self._read(words)
+        if self.instructions[Op.SpecConstantOp]:
+            self.types.computed = constant_values(Module(spirv))
         if not self.instructions[_MEMORY_MODEL] or not self.instructions[_ENTRY_POINT]:
             raise ValueError("it has no memory model or no entry point")
         self.entry_points = []

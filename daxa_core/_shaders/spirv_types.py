@@ -72,6 +72,7 @@ class Types:
         self._decorations: defaultdict[tuple[int, int], dict[int, int]] = defaultdict(dict)
         self._sizes: dict[int, int] = {}
         self._visits = 0
+        self.computed: dict[int, int] = {}
 
     def note(self, opcode: int, operands: list[int]) -> None:
         if _BOOL <= opcode <= _POINTER or opcode == _ACCELERATION_STRUCTURE:
@@ -88,8 +89,8 @@ class Types:
             self._names[operands[0], operands[1]] = string_at(operands, 2)[0]
 
     def constant(self, identifier: int) -> int:
-        """A constant's value. One that is computed at specialisation counts as 1."""
-        return self._constants.get(identifier, [1])[0]
+        """A constant's value. One that has none counts as 1."""
+        return self.computed.get(identifier, self._constants.get(identifier, [1])[0])
 
     def workgroup_size(self) -> tuple[int, ...]:
         for (target, _), decorations in self._decorations.items():

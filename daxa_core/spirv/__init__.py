@@ -12,6 +12,7 @@ The tables hold the numbers that Vulkan shaders commonly have, as plain integers
 specification's names. An instruction that they lack is read and written all the same.
 """
 
+from ._constants import constant_values
 from ._module import (
     ACCESS_CHAINS,
     ATOMICS,
@@ -47,6 +48,7 @@ __all__ = [
     "SpirvError",
     "string_words",
     "mark_non_uniform",
+    "constant_values",
     "Op",
     "TYPES",
     "ACCESS_CHAINS",

@@ -70,36 +70,82 @@ class Op:
 
 
 class Capability:
-    """The operand of `Op.Capability`."""
+    """The operand of `Op.Capability`. Those that only OpenCL's vendors add are left out."""
 
-    Matrix, Shader, Geometry, Tessellation, Float16, Float64, Int64 = 0, 1, 2, 3, 9, 10, 11
-    Int64Atomics, Int16, TessellationPointSize, GeometryPointSize = 12, 22, 23, 24
-    ImageGatherExtended, StorageImageMultisample, UniformBufferArrayDynamicIndexing = 25, 27, 28
-    SampledImageArrayDynamicIndexing, StorageBufferArrayDynamicIndexing = 29, 30
-    StorageImageArrayDynamicIndexing, ClipDistance, CullDistance, ImageCubeArray = 31, 32, 33, 34
-    SampleRateShading, Int8, InputAttachment, SparseResidency, MinLod = 35, 39, 40, 41, 42
+    Matrix, Shader, Geometry, Tessellation, Addresses, Linkage, Kernel = 0, 1, 2, 3, 4, 5, 6
+    Vector16, Float16Buffer, Float16, Float64, Int64, Int64Atomics = 7, 8, 9, 10, 11, 12
+    ImageBasic, ImageReadWrite, ImageMipmap, Pipes, Groups, DeviceEnqueue = 13, 14, 15, 17, 18, 19
+    LiteralSampler, AtomicStorage, Int16, TessellationPointSize = 20, 21, 22, 23
+    GeometryPointSize, ImageGatherExtended, StorageImageMultisample = 24, 25, 27
+    UniformBufferArrayDynamicIndexing, SampledImageArrayDynamicIndexing = 28, 29
+    StorageBufferArrayDynamicIndexing, StorageImageArrayDynamicIndexing, ClipDistance = 30, 31, 32
+    CullDistance, ImageCubeArray, SampleRateShading, ImageRect, SampledRect = 33, 34, 35, 36, 37
+    GenericPointer, Int8, InputAttachment, SparseResidency, MinLod = 38, 39, 40, 41, 42
     Sampled1D, Image1D, SampledCubeArray, SampledBuffer, ImageBuffer = 43, 44, 45, 46, 47
     ImageMSArray, StorageImageExtendedFormats, ImageQuery, DerivativeControl = 48, 49, 50, 51
-    InterpolationFunction, StorageImageReadWithoutFormat = 52, 55
-    StorageImageWriteWithoutFormat, MultiViewport, GroupNonUniform = 56, 57, 61
+    InterpolationFunction, TransformFeedback, GeometryStreams = 52, 53, 54
+    StorageImageReadWithoutFormat, StorageImageWriteWithoutFormat, MultiViewport = 55, 56, 57
+    SubgroupDispatch, NamedBarrier, PipeStorage, GroupNonUniform = 58, 59, 60, 61
     GroupNonUniformVote, GroupNonUniformArithmetic, GroupNonUniformBallot = 62, 63, 64
-    ShaderLayer, ShaderViewportIndex, DrawParameters = 69, 70, 4427
-    WorkgroupMemoryExplicitLayoutKHR, WorkgroupMemoryExplicitLayout8BitAccessKHR = 4428, 4429
-    WorkgroupMemoryExplicitLayout16BitAccessKHR, StorageBuffer16BitAccess = 4430, 4433
-    UniformAndStorageBuffer16BitAccess, StoragePushConstant16 = 4434, 4435
-    StorageInputOutput16, MultiView, VariablePointersStorageBuffer = 4436, 4439, 4441
-    VariablePointers, StorageBuffer8BitAccess, UniformAndStorageBuffer8BitAccess = 4442, 4448, 4449
-    StoragePushConstant8, RayQueryKHR, RayTracingKHR, Int64ImageEXT = 4450, 4472, 4479, 5016
-    ShaderClockKHR, MeshShadingEXT, ShaderNonUniform = 5055, 5283, 5301
-    RuntimeDescriptorArray, UniformBufferArrayNonUniformIndexing = 5302, 5306
+    GroupNonUniformShuffle, GroupNonUniformShuffleRelative, GroupNonUniformClustered = 65, 66, 67
+    GroupNonUniformQuad, ShaderLayer, ShaderViewportIndex, UniformDecoration = 68, 69, 70, 71
+    CoreBuiltinsARM, TileImageColorReadAccessEXT, TileImageDepthReadAccessEXT = 4165, 4166, 4167
+    TileImageStencilReadAccessEXT, TensorsARM = 4168, 4174
+    StorageTensorArrayDynamicIndexingARM, StorageTensorArrayNonUniformIndexingARM = 4175, 4176
+    GraphARM, CooperativeMatrixLayoutsARM, Float8EXT = 4191, 4201, 4212
+    Float8CooperativeMatrixEXT, FragmentShadingRateKHR, SubgroupBallotKHR = 4213, 4422, 4423
+    DrawParameters, WorkgroupMemoryExplicitLayoutKHR = 4427, 4428
+    WorkgroupMemoryExplicitLayout8BitAccessKHR = 4429
+    WorkgroupMemoryExplicitLayout16BitAccessKHR, SubgroupVoteKHR = 4430, 4431
+    StorageBuffer16BitAccess, UniformAndStorageBuffer16BitAccess = 4433, 4434
+    StoragePushConstant16, StorageInputOutput16, DeviceGroup, MultiView = 4435, 4436, 4437, 4439
+    VariablePointersStorageBuffer, VariablePointers, AtomicStorageOps = 4441, 4442, 4445
+    SampleMaskPostDepthCoverage, StorageBuffer8BitAccess = 4447, 4448
+    UniformAndStorageBuffer8BitAccess, StoragePushConstant8, DenormPreserve = 4449, 4450, 4464
+    DenormFlushToZero, SignedZeroInfNanPreserve, RoundingModeRTE = 4465, 4466, 4467
+    RoundingModeRTZ, RayQueryProvisionalKHR, RayQueryKHR = 4468, 4471, 4472
+    UntypedPointersKHR, RayTraversalPrimitiveCullingKHR, RayTracingKHR = 4473, 4478, 4479
+    TextureSampleWeightedQCOM, TextureBoxFilterQCOM, TextureBlockMatchQCOM = 4484, 4485, 4486
+    TileShadingQCOM, CooperativeMatrixConversionQCOM, TextureBlockMatch2QCOM = 4495, 4496, 4498
+    Float16ImageAMD, ImageGatherBiasLodAMD, FragmentMaskAMD = 5008, 5009, 5010
+    StencilExportEXT, ImageReadWriteLodAMD, Int64ImageEXT, ShaderClockKHR = 5013, 5015, 5016, 5055
+    ShaderEnqueueAMDX, QuadControlKHR, BFloat16TypeKHR = 5067, 5087, 5116
+    BFloat16DotProductKHR, BFloat16CooperativeMatrixKHR = 5117, 5118
+    SampleMaskOverrideCoverageNV, GeometryShaderPassthroughNV = 5249, 5251
+    ShaderViewportIndexLayerEXT, ShaderViewportMaskNV, ShaderStereoViewNV = 5254, 5255, 5259
+    PerViewAttributesNV, FragmentFullyCoveredEXT, MeshShadingNV = 5260, 5265, 5266
+    ImageFootprintNV, MeshShadingEXT, FragmentBarycentricKHR = 5282, 5283, 5284
+    ComputeDerivativeGroupQuadsKHR, FragmentDensityEXT = 5288, 5291
+    GroupNonUniformPartitionedNV, ShaderNonUniform, RuntimeDescriptorArray = 5297, 5301, 5302
+    InputAttachmentArrayDynamicIndexing, UniformTexelBufferArrayDynamicIndexing = 5303, 5304
+    StorageTexelBufferArrayDynamicIndexing, UniformBufferArrayNonUniformIndexing = 5305, 5306
     SampledImageArrayNonUniformIndexing, StorageBufferArrayNonUniformIndexing = 5307, 5308
     StorageImageArrayNonUniformIndexing, InputAttachmentArrayNonUniformIndexing = 5309, 5310
     UniformTexelBufferArrayNonUniformIndexing = 5311
-    StorageTexelBufferArrayNonUniformIndexing, VulkanMemoryModel = 5312, 5345
+    StorageTexelBufferArrayNonUniformIndexing, RayTracingPositionFetchKHR = 5312, 5336
+    RayTracingNV, RayTracingMotionBlurNV, VulkanMemoryModel = 5340, 5341, 5345
     VulkanMemoryModelDeviceScope, PhysicalStorageBufferAddresses = 5346, 5347
-    DemoteToHelperInvocation, AtomicFloat32MinMaxEXT, AtomicFloat64MinMaxEXT = 5379, 5612, 5613
-    AtomicFloat16MinMaxEXT, AtomicFloat32AddEXT, AtomicFloat64AddEXT = 5616, 6033, 6034
-    AtomicFloat16AddEXT = 6095
+    ComputeDerivativeGroupLinearKHR, RayTracingProvisionalKHR = 5350, 5353
+    CooperativeMatrixNV, FragmentShaderSampleInterlockEXT = 5357, 5363
+    FragmentShaderShadingRateInterlockEXT, ShaderSMBuiltinsNV = 5372, 5373
+    FragmentShaderPixelInterlockEXT, DemoteToHelperInvocation = 5378, 5379
+    DisplacementMicromapNV, RayTracingOpacityMicromapEXT = 5380, 5381
+    ShaderInvocationReorderNV, ShaderInvocationReorderEXT, BindlessTextureNV = 5383, 5388, 5390
+    RayQueryPositionFetchKHR, CooperativeVectorNV, AtomicFloat16VectorNV = 5391, 5394, 5404
+    RayTracingDisplacementMicromapNV, RawAccessChainsNV = 5409, 5414
+    RayTracingSpheresGeometryNV, RayTracingLinearSweptSpheresGeometryNV = 5418, 5419
+    Shader64BitIndexingEXT, CooperativeMatrixReductionsNV = 5426, 5430
+    CooperativeMatrixConversionsNV, CooperativeMatrixPerElementOperationsNV = 5431, 5432
+    CooperativeMatrixTensorAddressingNV, CooperativeMatrixBlockLoadsNV = 5433, 5434
+    CooperativeVectorTrainingNV, RayTracingClusterAccelerationStructureNV = 5435, 5437
+    TensorAddressingNV, IntegerFunctions2INTEL, AtomicFloat32MinMaxEXT = 5439, 5584, 5612
+    AtomicFloat64MinMaxEXT, AtomicFloat16MinMaxEXT, ExpectAssumeKHR = 5613, 5616, 5629
+    DotProductInputAll, DotProductInput4x8Bit, DotProductInput4x8BitPacked = 6016, 6017, 6018
+    DotProduct, RayCullMaskKHR, CooperativeMatrixKHR = 6019, 6020, 6022
+    ReplicatedCompositesEXT, BitInstructions, GroupNonUniformRotateKHR = 6024, 6025, 6026
+    FloatControls2, FMAKHR, AtomicFloat32AddEXT, AtomicFloat64AddEXT = 6029, 6030, 6033, 6034
+    OptNoneEXT, AtomicFloat16AddEXT, ArithmeticFenceEXT = 6094, 6095, 6144
+    GroupUniformArithmeticKHR = 6400
 
 
 class Decoration:
