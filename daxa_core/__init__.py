@@ -18,11 +18,24 @@ from ._errors import (
     UsageError,
     ValidationError,
 )
-from ._gpu.adapter import Adapter
-from ._gpu.attachments import Attachment
-from ._gpu.buffers import BufferInfo
+from ._gpu.commands.attachments import Attachment
+from ._gpu.commands.command_list import CommandList, CommandsInfo
+from ._gpu.commands.recorder import CommandRecorder
+from ._gpu.commands.render_pass import RenderPass
 from ._gpu.device import Device, DeviceInfo, MemoryReport
-from ._gpu.enums import (
+from ._gpu.driver.adapter import Adapter
+from ._gpu.driver.features import Features, Limits
+from ._gpu.instance import Instance, create_device
+from ._gpu.pipelines.pipeline import ComputePipeline, Pipeline, PipelineInfo
+from ._gpu.pipelines.raster_pipeline import RasterPipeline
+from ._gpu.queue.semaphores import BinarySemaphore, SemaphoreInfo, TimelineSemaphore
+from ._gpu.queue.submission import Submission
+from ._gpu.queue.timestamps import QueryPoolInfo, TimestampQueryPool
+from ._gpu.resources.buffers import BufferInfo
+from ._gpu.resources.image_info import ImageInfo, ImageViewInfo
+from ._gpu.resources.memory_block import MemoryBlock, MemoryBlockInfo, MemoryRequirements
+from ._gpu.resources.samplers import SamplerInfo
+from ._gpu.values.enums import (
     AddressMode,
     BlendFactor,
     BlendOp,
@@ -37,29 +50,13 @@ from ._gpu.enums import (
     Memory,
     PipelineStage,
     PolygonMode,
+    Queue,
     ReductionMode,
     StencilOp,
     Topology,
 )
-from ._gpu.features import Features, Limits
-from ._gpu.formats import Format
-from ._gpu.image_info import ImageInfo, ImageViewInfo
-from ._gpu.instance import Instance, create_device
-from ._gpu.memory_block import MemoryBlock, MemoryBlockInfo, MemoryRequirements
-from ._gpu.pipeline import ComputePipeline, Pipeline, PipelineInfo
-from ._gpu.raster_pipeline import RasterPipeline
-from ._gpu.raster_state import Blend, Stencil
-from ._gpu.recorder import CommandList, CommandRecorder, CommandsInfo
-from ._gpu.render_pass import RenderPass
-from ._gpu.samplers import SamplerInfo
-from ._gpu.sync import (
-    BinarySemaphore,
-    QueryPoolInfo,
-    SemaphoreInfo,
-    Submission,
-    TimelineSemaphore,
-    TimestampQueryPool,
-)
+from ._gpu.values.formats import Format
+from ._gpu.values.raster_state import Blend, Stencil
 from ._hooks import PLUGIN_API, Command, Driver, Feature, TableBinding, hookimpl
 from ._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
 from ._plugins import PluginInfo, Plugins
@@ -146,6 +143,7 @@ __all__ = [
     "CommandsInfo",
     "RenderPass",
     "Attachment",
+    "Queue",
     "Submission",
     "BinarySemaphore",
     "TimelineSemaphore",

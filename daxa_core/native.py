@@ -1,10 +1,12 @@
 """For plugins that reach Vulkan: see `device.native` and `cmd.native`, and `daxa_core.vk`."""
 
-from ._gpu.handle import Handle
-from ._gpu.lifetime import Owned
-from ._gpu.native import IdTable, NativeBuffer, NativeCommands, NativeDevice
-from ._gpu.pipeline import Program
-from ._gpu.set_layout import SetBinding, SetLayout
+from ._gpu.commands.native_commands import NativeCommands
+from ._gpu.lifetime.garbage import Owned
+from ._gpu.lifetime.handle import Handle
+from ._gpu.native import NativeBuffer, NativeDevice
+from ._gpu.pipelines.pipeline import Program
+from ._gpu.pipelines.set_layout import SetBinding, SetLayout
+from ._gpu.resources.id_table import IdTable
 from .pickling import name_publicly
 
 __all__ = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._cache import cache_dir
 from .._errors import DaxaError
-from .._gpu.connection import open_loader
+from .._gpu.driver.connection import open_loader
 from .._gpu.instance import Instance
 from .._plugins import resolve_plugins
 from .._shaders.compiler import compile_shader

@@ -3,31 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from .. import _checks as checks
 from .._errors import UsageError
+from .._plugins import Plugins
 from .._shaders.shader import ShaderLike
-from . import process
-from .adapter import Adapter
+from .._shaders.stage import ShaderStage
+from .commands.command_list import CommandList
+from .commands.recorder import CommandRecorder
+from .commands.submitting import submit_lists
 from .context import Context
 from .device_resources import DeviceResources
-from .enums import CompareOp, CullMode, FrontFace, PolygonMode, Topology
-from .formats import Format
-from .handle import owned_by
-from .memory_block import MemoryBlock, MemoryRequirements
+from .driver import process
+from .driver.adapter import Adapter
 from .native import NativeDevice
-from .pipeline import ComputePipeline
-from .raster_pipeline import RasterPipeline
-from .raster_state import Blend, Stencil
-from .recorder import CommandList, CommandRecorder
-from .set_layout import SetLayout
-from .sync import BinarySemaphore, SemaphoreUse, Submission, TimelineSemaphore, TimestampQueryPool
+from .pipelines.pipeline import ComputePipeline
+from .pipelines.raster_pipeline import RasterOptions, RasterPipeline
+from .pipelines.set_layout import SetLayout
+from .queue.semaphores import BinarySemaphore, Signals, TimelineSemaphore, Waits
+from .queue.submission import Submission
+from .queue.timestamps import TimestampQueryPool
+from .resources.memory_block import MemoryBlock, MemoryRequirements
+from .values.enums import CompareOp, CullMode, FrontFace, PolygonMode, Queue, Topology
+from .values.formats import Format
+from .values.raster_state import Blend, Stencil
 
-if TYPE_CHECKING:
-    from .instance import Instance
 
-Semaphores = Iterable[BinarySemaphore | tuple[TimelineSemaphore, int]]
+class Opener(Protocol):
+    """As much of an `Instance` as its devices need."""
+
+    plugins: Plugins
 
 
 class DeviceInfo(NamedTuple):
@@ -71,18 +77,21 @@ class Device(DeviceResources):
         native: Its Vulkan handles, for plugins.
     """
 
-    def __init__(self, instance: Instance, context: Context) -> None:
-        self._context = context
+    def __init__(self, instance: Opener, context: Context) -> None:
+        super().__init__(context)
+        # Whether closing the device closes the instance too.
         self._owns_instance = False
-        self._queue = process.queued.append
-        self.instance = instance
+        # Bound now, since a finalizer may run after modules are torn down.
+        self._close_later = process.queued.append
+        # `Instance` imports this class, so it cannot be named here.
+        self.instance: Any = instance
         self.plugins = instance.plugins
-        self.features = context.features
-        self.limits = context.limits
+        self.features = self._logical.features
+        self.limits = self._logical.limits
         self.native = NativeDevice(context)
 
     def __repr__(self) -> str:
-        return f"Device({self._context.name!r}, {self._context.physical.adapter.name})"
+        return f"Device({self._logical.name!r}, {self._logical.physical.adapter.name})"
 
     def __enter__(self) -> Device:
         return self
@@ -91,8 +100,8 @@ class Device(DeviceResources):
         self.close()
 
     def __del__(self) -> None:
-        if hasattr(self, "_queue"):
-            self._queue(self._context.close)
+        if hasattr(self, "_close_later"):
+            self._close_later(self._context.close)
 
     def __reduce__(self) -> str:
         raise UsageError("a device cannot be copied or pickled. Create one in each process.")
@@ -102,20 +111,19 @@ class Device(DeviceResources):
         self._context.close()
         if self._owns_instance:
             self.instance.close()
-        self._context.raise_messages()
+        self._logical.raise_messages()
 
     def info(self) -> DeviceInfo:
         """Its adapter, and the options that it was opened with."""
-        context = self._context
-        physical = context.physical
+        context, physical = self._context, self._logical.physical
         validation = physical.connection.validation
         return DeviceInfo(
-            context.name, physical.adapter, validation, context.force_staging, **context.sizes
+            self._logical.name, physical.adapter, validation, context.force_staging, **context.sizes
         )
 
     def wait_idle(self) -> None:
-        """Wait for all submitted work."""
-        self._context.timeline.wait(self._context.timeline.submitted)
+        """Wait for all submitted work, on every queue."""
+        self._queues.wait_idle()
 
     def collect_garbage(self) -> None:
         """Free what is no longer in use, and return spare memory to the driver.
@@ -123,23 +131,22 @@ class Device(DeviceResources):
         Freeing also happens by itself, as the program goes on.
         """
         process.run_queued()
-        with self._context:
-            self._context.collect()
-            self._context.allocator.trim()
+        with self._logical:
+            self._context.tidy()
+            self._allocator.trim()
 
     def memory_report(self) -> MemoryReport:
         """What the device holds now."""
-        context = self._context
-        with context:
-            context.collect()
-            context.spare_buffers.clear()
-            ranges = [block.ranges for block in context.allocator.blocks()]
+        with self._logical:
+            self._context.tidy()
+            pools = self._registry.pools
+            ranges = [block.ranges for block in self._allocator.blocks()]
             return MemoryReport(
                 used_bytes=sum(each.used for each in ranges),
                 reserved_bytes=sum(each.size for each in ranges),
                 allocations=len(ranges),
-                ids={kind.kind: len(pool.records) for kind, pool in context.pools.items()},
-                objects=len(context.owned),
+                ids={kind.kind: len(pool.records) for kind, pool in pools.items()},
+                objects=len(self._garbage.owned),
             )
 
     def create_memory_block(
@@ -194,65 +201,87 @@ class Device(DeviceResources):
         all targets or one for each. `depth_bias` is (constant, slope). `stencil_back` defaults
         to `stencil`, and `topology` to triangles, or to patches with tessellation.
         """
-        return RasterPipeline(self, locals())
+        options = RasterOptions(
+            shaders={
+                ShaderStage.TASK: task,
+                ShaderStage.MESH: mesh,
+                ShaderStage.VERTEX: vertex,
+                ShaderStage.TESSELLATION_CONTROL: tessellation_control,
+                ShaderStage.TESSELLATION_EVALUATION: tessellation_evaluation,
+                ShaderStage.FRAGMENT: fragment,
+            },
+            color_formats=color_formats,
+            depth_format=depth_format,
+            samples=samples,
+            blend=blend,
+            depth_compare=depth_compare,
+            depth_write=depth_write,
+            depth_bias=depth_bias,
+            depth_clamp=depth_clamp,
+            stencil=stencil,
+            stencil_back=stencil_back,
+            topology=topology,
+            primitive_restart=primitive_restart,
+            patch_control_points=patch_control_points,
+            cull=cull,
+            front_face=front_face,
+            polygon_mode=polygon_mode,
+            line_width=line_width,
+            alpha_to_coverage=alpha_to_coverage,
+            layouts=layouts,
+            name=name,
+        )
+        return RasterPipeline(self, options)
 
-    def record(self, *, name: str = "") -> CommandRecorder:
-        """`with device.record() as cmd:` records commands, and submits them on leaving."""
-        return CommandRecorder(self, name, False)
+    def record(
+        self,
+        *,
+        name: str = "",
+        queue: Queue | str = Queue.MAIN,
+        wait: Waits | None = None,
+        signal: Signals | None = None,
+    ) -> CommandRecorder:
+        """`with device.record() as cmd:` records commands, and submits them on leaving.
 
-    def create_command_recorder(self, *, name: str = "") -> CommandRecorder:
+        `wait` and `signal` are those of `submit`.
+        """
+        if wait is None and signal is None:
+            return CommandRecorder(self, name, False, queue)
+        semaphores = () if wait is None else wait, () if signal is None else signal
+        return CommandRecorder(self, name, False, queue, semaphores)
+
+    def create_command_recorder(
+        self, *, name: str = "", queue: Queue | str = Queue.MAIN
+    ) -> CommandRecorder:
         """A recorder whose `complete()` gives a list that can be submitted many times."""
-        return CommandRecorder(self, name, True)
+        return CommandRecorder(self, name, True, queue)
 
     def submit(
         self,
         *commands: CommandList | Iterable[CommandList],
-        wait: Semaphores = (),
-        signal: Semaphores = (),
+        wait: Waits = (),
+        signal: Signals = (),
+        queue: Queue | str | None = None,
     ) -> Submission:
-        """Run command lists. Each starts after all that was submitted before it has finished.
+        """Run command lists. Each starts after all earlier work of its queue has finished.
 
-        `wait` and `signal` list binary semaphores, and (timeline semaphore, value) pairs.
+        Args:
+            commands: Lists that were recorded for one queue.
+            wait: Submissions, binary semaphores, and (timeline semaphore, value) pairs.
+            signal: Binary semaphores, and such pairs.
+            queue: By default that of the lists, and with no list the main one.
         """
-        context = self._context
-        lists: list[Any] = []
-        for entry in commands:
-            if type(entry) is CommandList or not isinstance(entry, Iterable):
-                lists.append(entry)
-            else:
-                lists += entry if type(entry) is list else checks.items(entry, "what is submitted")
-        context.timeline.throttle()
-        with context.lock:
-            if context.failure:
-                context.check()
-            recordings = []
-            for each in lists:
-                if type(each) is not CommandList or each.device is not self:
-                    owned_by(context, each, CommandList, "what is submitted (from complete())")
-                if not each._reusable or each._checked_at != context.destroyed_count:
-                    each._check_submit(1 if each._reusable else lists.count(each))
-                recordings.append(each._recording)
-            if wait is signal and isinstance(wait, tuple) and not wait:
-                number = context.submit(recordings)
-            else:
-                number = self._submit_with(recordings, SemaphoreUse(context, wait, signal))
-            for each in lists:
-                each._submitted = True
-        if context.messages:
-            context.raise_messages()
-        return Submission(self, number)
+        return submit_lists(self, commands, queue, wait, signal)
 
-    def _submit_with(self, recordings: list[Any], semaphores: SemaphoreUse) -> int:
-        context = self._context
-        if recordings or not semaphores.waits:
-            number = context.submit(recordings, semaphores.waits, semaphores.signals)
-        else:
-            # A wait holds back later submissions only through the barrier that ends a list.
-            with context.own_commands(semaphores.waits, semaphores.signals):
-                pass
-            number = context.timeline.submitted
-        semaphores.submitted(number)
-        return number
+    def use_queues(self, *queues: Queue | str) -> None:
+        """Say that the program will use these queues, before it creates its images.
+
+        The first recorder for a queue says so too. Earlier images work on every queue as well,
+        but the main queue has to wait while another one uses them.
+        """
+        with self._logical:
+            for queue in queues:
+                self._queues.get(checks.member(queue, Queue, "each queue"))
 
     def create_timeline_semaphore(
         self, initial_value: int = 0, *, name: str = ""

@@ -11,10 +11,19 @@ from numpy.typing import NDArray
 from .. import _checks as checks
 from .._errors import DaxaError, UsageError
 from .._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
-from . import image_data, transfers
-from .buffers import BufferInfo
+from .commands.state import RecordingDevice
 from .context import Context
-from .enums import (
+from .lifetime.holds import Borrowed
+from .queue.transfers import SMALL
+from .resources import host_views, image_data
+from .resources.buffers import BufferInfo
+from .resources.host_data import as_bytes
+from .resources.image_info import ImageInfo, ImageViewInfo, Span, describe_image
+from .resources.images import Image
+from .resources.memory_block import DeviceWithMemory, MemoryBlock, MemoryRequirements, check_offset
+from .resources.regions import Region, region
+from .resources.samplers import SamplerInfo
+from .values.enums import (
     AddressMode,
     BorderColor,
     CompareOp,
@@ -25,17 +34,23 @@ from .enums import (
     Memory,
     ReductionMode,
 )
-from .formats import Format, is_compressed
-from .host_data import as_bytes
-from .image_info import ImageInfo, ImageViewInfo, Span, describe_image
-from .lifetime import Borrowed
-from .memory_block import MemoryBlock, MemoryRequirements, check_offset
-from .regions import region
-from .samplers import SamplerInfo
+from .values.formats import Format, is_compressed
 
 
-class DeviceResources:
-    _context: Context
+class DeviceResources(RecordingDevice, DeviceWithMemory):
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._logical = context.logical
+        self._garbage = context.garbage
+        self._allocator = context.allocator
+        self._resources = resources = context.resources
+        self._registry = resources.registry
+        self._table = resources.table
+        self._buffers = resources.buffers
+        self._images = resources.images
+        self._samplers = resources.samplers
+        self._queues = context.queues
+        self._transfers = context.transfers
 
     def create_buffer(
         self,
@@ -57,10 +72,9 @@ class DeviceResources:
             block: Memory to place it in, at `offset`.
             offset: In bytes, into `block`.
         """
-        context = self._context
-        buffers = context.buffers
+        logical, buffers = self._logical, self._buffers
         if data is not None:
-            data = as_bytes(context, data)
+            data = as_bytes(self._registry, data)
             size = data.size if size is None else size
         if type(size) is not int or not 0 < size <= buffers.max_size:
             size = buffers.checked_size(size)
@@ -75,23 +89,22 @@ class DeviceResources:
             check_offset(block, offset)
         if data is not None and data.size > size:
             raise UsageError(f"data has {data.size:,} bytes, and size is {size:,}. Leave size out.")
-        with context.lock:
-            if context.failure or context.dropped:
-                context.check()
-                context.collect()
+        if data is not None:
+            self._transfers.before_write()
+        with logical.lock:
+            if logical.failure or self._garbage.dropped:
+                logical.check()
+                self._garbage.collect()
             clear = data is None or data.size < size
             buffer = buffers.create(size, purpose, name, clear, block, offset)
             id: BufferId = buffer.id
-            if data is None:
-                return id
-            borrowed = Borrowed(context, buffer)
-        try:
-            with borrowed:
-                transfers.write_buffer(context, buffer, data, 0, new=block is None)
-        except BaseException:
-            with contextlib.suppress(DaxaError):
-                self.destroy_buffer(id)
-            raise
+        if data is not None:
+            try:
+                self._write(id, data, 0, new=block is None)
+            except BaseException:
+                with contextlib.suppress(DaxaError):
+                    self.destroy_buffer(id)
+                raise
         return id
 
     def create_image(
@@ -140,28 +153,33 @@ class DeviceResources:
             "mutable_format": mutable_format,
             "name": name,
         }
-        context = self._context
+        logical = self._logical
         check_offset(block, offset)
         if data is not None:
             image_data.complete_options(data, options)
-        with context:
-            context.collect()
-            info = describe_image(context, **options)
+        with logical:
+            self._garbage.collect()
+            if block is not None:
+                # It takes over its memory now, and so after the writes that came before.
+                self._queues.run_deferred()
+                self._queues.send_uploads()
+            info = describe_image(logical, **options)
             if data is not None and usage is not None:
                 info = describe_image(
-                    context, **{**options, "usage": info.usage | ImageUsage.TRANSFER_DST}
+                    logical, **{**options, "usage": info.usage | ImageUsage.TRANSFER_DST}
                 )
-            image = context.images.create(info, block, offset)
+            image = self._images.create(info, block, offset)
+            if data is not None and info.mip_levels == len(info.format.aspects) == 1:
+                image.needs_clear = False
             id: ImageId = image.id
         try:
             if data is not None:
-                self.write_image(id, data)
+                self._write_image(image, region(image, 0, None, 0, None), data, block is None)
             if block is None and is_compressed(info.format):
                 # No command clears blocks.
                 for mip in range(0 if data is None else 1, info.mip_levels):
-                    self.write_image(
-                        id, bytes(region(image, mip, None, 0, None).byte_size), mip=mip
-                    )
+                    part = region(image, mip, None, 0, None)
+                    self._write_image(image, part, bytes(part.byte_size), True)
         except BaseException:
             with contextlib.suppress(DaxaError):
                 self.destroy_image(id)
@@ -190,8 +208,8 @@ class DeviceResources:
             aspect: For a format with depth and stencil, the one that shaders read.
             name: For messages and debug tools.
         """
-        images = self._context.images
-        with self._context:
+        images = self._images
+        with self._logical:
             record = images.image(image, "the image to view")
             return images.create_view(
                 record, type=type, format=format, mips=mips, layers=layers, aspect=aspect, name=name
@@ -224,95 +242,97 @@ class DeviceResources:
         ]
         rest = address_mode, border_color, max_anisotropy, compare, reduction
         asked = SamplerInfo._make((name, *filters, *rest, lod_bias, min_lod, max_lod))
-        with self._context:
-            return self._context.samplers.create(asked)
+        with self._logical:
+            return self._samplers.create(asked)
 
     create_image_sampler = create_sampler
 
     def destroy_buffer(self, buffer: BufferId) -> None:
         """Kill the id now. The memory goes once no work and no numpy view can use it."""
-        context = self._context
-        with context.lock:
-            if context.failure or context.timeline.in_flight:
-                context.check()
-                context.collect()
-            context.buffers.remove(context.buffers.get(buffer, "the buffer to destroy"))
+        logical = self._logical
+        with logical.lock:
+            if logical.failure or self._garbage.busy:
+                logical.check()
+                self._garbage.collect()
+            self._buffers.destroy(self._buffers.get(buffer, "the buffer to destroy"))
 
     def destroy_image(self, image: ImageId) -> None:
         """Kill the id and its views now. The memory goes once no work can use it."""
-        context = self._context
-        with context:
-            context.images.destroy(context.images.image(image, "the image to destroy"))
-            context.collect()
+        logical = self._logical
+        with logical:
+            self._images.destroy(self._images.image(image, "the image to destroy"))
+            self._garbage.collect()
 
     def destroy_image_view(self, view: ImageViewId) -> None:
         """Kill the id now. This may come before or after `destroy_image`."""
-        with self._context:
-            self._context.images.destroy_view(view)
-            self._context.collect()
+        with self._logical:
+            self._images.destroy_view(view)
+            self._garbage.collect()
 
     def destroy_sampler(self, sampler: SamplerId) -> None:
         """Kill the id now."""
-        context = self._context
-        with context:
-            context.samplers.remove(context.samplers.get(sampler, "the sampler to destroy"))
-            context.collect()
+        logical = self._logical
+        with logical:
+            self._samplers.destroy(self._samplers.get(sampler, "the sampler to destroy"))
+            self._garbage.collect()
 
     def is_id_valid(self, id: Id) -> bool:
         """Whether this device created the id and has not destroyed it."""
-        context = self._context
-        with context:
+        logical = self._logical
+        with logical:
             if not isinstance(id, Id):
-                return isinstance(id, int) and id != 0 and id in context.alive
+                return isinstance(id, int) and id != 0 and id in self._registry.alive
             kinds = (ImageViewId, ImageId) if isinstance(id, ImageViewId) else (type(id),)
-            return any(id in context.pools[kind].records for kind in kinds if kind in context.pools)
+            pools = self._registry.pools
+            return any(id in pools[kind].records for kind in kinds if kind in pools)
 
     def info_buffer(self, buffer: BufferId) -> BufferInfo:
         """Describe a buffer."""
-        with self._context:
-            record = self._context.buffers.get(buffer, "the buffer")
+        with self._logical:
+            record = self._buffers.get(buffer, "the buffer")
             return BufferInfo(record.name, record.size, Memory(record.purpose))
 
     def info_image(self, image: ImageId) -> ImageInfo:
         """Describe an image."""
-        with self._context:
-            return self._context.images.image(image, "the image").info
+        with self._logical:
+            return self._images.image(image, "the image").info
 
     def info_image_view(self, view: ImageViewId | ImageId) -> ImageViewInfo:
         """Describe a view."""
-        with self._context:
-            return self._context.images.view(view, "the view").info
+        with self._logical:
+            return self._images.view(view, "the view").info
 
     def info_sampler(self, sampler: SamplerId) -> SamplerInfo:
         """Describe a sampler."""
-        with self._context:
-            return self._context.samplers.get(sampler, "the sampler").info
+        with self._logical:
+            return self._samplers.get(sampler, "the sampler").info
 
     def describe_image(self, **options: Any) -> ImageInfo:
         """Check the options of `create_image` (less data and placement), and fill in defaults."""
-        with self._context:
-            return describe_image(self._context, **options)
+        with self._logical:
+            return describe_image(self._logical, **options)
 
     def buffer_memory_requirements(self, size: int) -> MemoryRequirements:
         """What a buffer of this size needs of a `MemoryBlock`."""
-        buffers = self._context.buffers
-        with self._context:
+        buffers = self._buffers
+        with self._logical:
             return buffers.requirements(buffers.checked_size(size))
 
     def image_memory_requirements(self, **options: Any) -> MemoryRequirements:
         """What an image with these options of `create_image` needs of a `MemoryBlock`."""
-        with self._context:
-            return self._context.images.requirements(describe_image(self._context, **options))
+        with self._logical:
+            return self._images.requirements(describe_image(self._logical, **options))
 
     def get_buffer_device_address(self, buffer: BufferId) -> int:
         """The address that a shader's pointer to the buffer holds."""
-        with self._context:
-            return self._context.buffers.get(buffer, "the buffer").address
+        with self._logical:
+            return self._buffers.get(buffer, "the buffer").address
 
     def get_buffer_host_address(self, buffer: BufferId) -> int:
         """The address of a mapped buffer, valid until it is destroyed. `host_array` is safer."""
-        with self._context:
-            return transfers.host_address(self._context.buffers.get(buffer, "the buffer"))
+        with self._logical:
+            self._queues.send_uploads()
+            return host_views.host_address(self._buffers.get(buffer, "the buffer"))
 
     def host_array(
         self, buffer: BufferId, dtype: Any = None, *, offset: int = 0, count: int | None = None
@@ -321,20 +341,31 @@ class DeviceResources:
 
         Nothing orders it with the device: wait for a submission before you read its results.
         """
-        with self._context:
-            record = self._context.buffers.get(buffer, "the buffer")
-            return transfers.host_array(record, dtype, offset, count)
+        with self._logical:
+            record = self._buffers.get(buffer, "the buffer")
+            self._queues.send_uploads()
+            part = dtype, offset, count
+            return host_views.host_array(self._garbage, record, part, self._context.on_view_dropped)
 
     def write_buffer(self, buffer: BufferId, data: Any, *, offset: int = 0) -> None:
         """Write `data` at a byte offset: after all earlier submissions, and before all later."""
-        context = self._context
-        data = as_bytes(context, data)
-        with context:
-            record = context.buffers.get(buffer, "the buffer to write")
+        data = as_bytes(self._registry, data)
+        self._transfers.before_write()
+        self._write(buffer, data, offset, new=False)
+
+    def _write(self, buffer: BufferId, data: NDArray[Any], offset: int, new: bool) -> None:
+        logical = self._logical
+        with logical.lock:
+            if logical.failure:
+                logical.check()
+            record = self._buffers.get(buffer, "the buffer to write")
             offset, _ = record.span(offset, data.size, "offset")
-            borrowed = Borrowed(context, record)
+            if data.size <= SMALL:
+                self._transfers.write_small(record, data, offset, new)
+                return
+            borrowed = Borrowed(logical, record)
         with borrowed:
-            transfers.write_buffer(context, record, data, offset)
+            self._transfers.write_large(record, data, offset, new)
 
     def read_buffer(
         self,
@@ -354,16 +385,19 @@ class DeviceResources:
             count: In elements. By default all that follow.
             out: An array to fill and return, in place of `dtype` and `count`.
         """
-        context = self._context
+        logical = self._logical
         if count is None and out is None and type(offset) is int and not offset:
-            record = context.buffers.get(buffer, "the buffer to read")
-            if (small := transfers.read_small(context, record, dtype)) is not None:
+            record = self._buffers.get(buffer, "the buffer to read")
+            if (small := self._transfers.read_small(record, dtype)) is not None:
                 return small
-        with context.lock:
-            record = context.buffers.get(buffer, "the buffer to read")
-            borrowed = Borrowed(context, record)
+        with logical.lock:
+            record = self._buffers.get(buffer, "the buffer to read")
+            borrowed = Borrowed(logical, record)
         with borrowed:
-            return transfers.read_buffer(context, record, dtype, offset, count, out)
+            offset, out = host_views.array_to_read(record, dtype, offset, count, out)
+            self._transfers.read_buffer(record, offset, out)
+        host_views.fix_byte_order(out)
+        return out
 
     def write_image(
         self,
@@ -380,13 +414,21 @@ class DeviceResources:
 
         `offset` and `size` choose a region, as (x, y, z).
         """
-        context = self._context
-        with context:
-            record = context.images.image(image, "the image to write")
+        logical = self._logical
+        with logical:
+            record = self._images.image(image, "the image to write")
             part = region(record, mip, layer, offset, size, aspect)
-            borrowed = Borrowed(context, record)
+        self._write_image(record, part, data, new=False)
+
+    def _write_image(self, image: Image, part: Region, data: Any, new: bool) -> None:
+        texels = image_data.texel_bytes(part, data)
+        image.require(ImageUsage.TRANSFER_DST, "writing an image")
+        part.check_copyable()
+        self._transfers.before_write()
+        with self._logical:
+            borrowed = Borrowed(self._logical, self._images.image(image.id, "the image to write"))
         with borrowed:
-            transfers.write_image(context, part, image_data.texel_bytes(part, data))
+            self._transfers.write_image(part, texels, new)
 
     def read_image(
         self,
@@ -402,10 +444,12 @@ class DeviceResources:
 
         A volume has its depth in front, and an array its layers, unless `layer` picks one.
         """
-        context = self._context
-        with context:
-            record = context.images.image(image, "the image to read")
+        logical = self._logical
+        with logical:
+            record = self._images.image(image, "the image to read")
             part = region(record, mip, layer, offset, size, aspect)
-            borrowed = Borrowed(context, record)
+            record.require(ImageUsage.TRANSFER_SRC, "reading an image")
+            part.check_copyable()
+            borrowed = Borrowed(logical, record)
         with borrowed:
-            return transfers.read_image(context, part).reshape(image_data.outer_shape(part))
+            return self._transfers.read_image(part).reshape(image_data.outer_shape(part))

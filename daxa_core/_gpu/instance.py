@@ -13,11 +13,11 @@ from .. import _checks as checks
 from .._errors import NoDeviceError, UsageError
 from .._hooks import Driver
 from .._plugins import Plugins, resolve_plugins
-from . import process
-from .adapter import Adapter, PhysicalDevice
-from .connection import Connection, raise_messages
 from .context import Context
 from .device import Device
+from .driver import process
+from .driver.adapter import Adapter, PhysicalDevice
+from .driver.connection import Connection, raise_messages
 
 
 def switched_on(variable: str) -> bool:

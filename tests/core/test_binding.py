@@ -10,7 +10,8 @@ import pytest
 
 import daxa_core as daxa
 from daxa_core import vk
-from daxa_core._gpu import features, formats
+from daxa_core._gpu.driver import features
+from daxa_core._gpu.values import formats
 from daxa_core.vk._signatures import SIGNATURES
 from support.registry import binding_faults, constants, registry
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
-from daxa_core._gpu.pipeline import Pipeline
+from daxa_core._gpu.pipelines.pipeline import Pipeline
 from support.shaders import ADD, ADD_MEMBERS, add, glsl, held_back, kernel, struct
 
 

@@ -83,7 +83,7 @@ def test_the_second_of_two_equal_cards_can_be_chosen(monkeypatch):
 
 def test_a_portability_device_is_opened_with_all_that_it_has(device):
     subset, asked = vk.PhysicalDevicePortabilitySubsetFeaturesKHR, []
-    physical = copy.copy(device._context.physical)
+    physical = copy.copy(device._logical.physical)
     physical.adapter = physical.adapter._replace(features={"portability_subset"})
     physical._structs = {subset: subset(mutableComparisonSamplers=True)}
 

@@ -5,7 +5,7 @@ import pytest
 
 import daxa_core as daxa
 from daxa_core import Format, ImageUsage
-from daxa_core._gpu.formats import texel
+from daxa_core._gpu.values.formats import texel
 from support.shaders import kernel, run, struct
 
 RGBA = Format.R8G8B8A8_UNORM

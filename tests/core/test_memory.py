@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import daxa_core as daxa
 from daxa_core import vk
-from daxa_core._gpu.allocator import rank_memory_types
-from daxa_core._gpu.ranges import FreeRanges
+from daxa_core._gpu.memory.allocator import rank_memory_types
+from daxa_core._gpu.memory.ranges import FreeRanges
 from support.shaders import ADD, add
 from support.spy import Spy
 

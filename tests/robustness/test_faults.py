@@ -9,7 +9,7 @@ import pytest
 
 import daxa_core as daxa
 from daxa_core import vk
-from daxa_core._gpu.timeline import Timeline
+from daxa_core._gpu.queue.device_queue import DeviceQueue
 from daxa_core.vk._signatures import SIGNATURES
 from support.shaders import ADD, WORDS, add, glsl, held_back
 from support.spy import Spy
@@ -153,7 +153,7 @@ def test_ctrl_c_anywhere_in_a_submit_frees_nothing_that_the_device_uses():
             self.left = left
 
         def __call__(self, frame, event, function):
-            if event == "c_return" and frame.f_code is Timeline.submit.__code__:
+            if event == "c_return" and frame.f_code is DeviceQueue.submit.__code__:
                 self.left -= 1
                 if not self.left:
                     raise KeyboardInterrupt

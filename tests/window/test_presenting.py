@@ -42,7 +42,7 @@ def test_each_image_has_its_own_semaphore_and_the_queue_is_locked(spy, device):
 
     def watch(queue, address):
         info = _vulkan.PresentInfoKHR.from_address(address)
-        locked = device._context.lock._is_owned()
+        locked = device._logical.lock._is_owned()
         presented.append((info.pImageIndices[0], info.pWaitSemaphores[0], locked))
 
     spy.watchers["vkQueuePresentKHR"] = watch

@@ -44,7 +44,8 @@ def device_of(cmd: Any, command: str) -> Device:
             f"{command} takes a CommandRecorder first, not {checks.show(cmd)}. Call it inside "
             "`with device.record() as cmd`, and outside any render pass."
         )
-    return cmd.device
+    device: Device = cmd.device
+    return device
 
 
 class Allocation(NamedTuple):

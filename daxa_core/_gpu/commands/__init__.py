@@ -1,0 +1,1 @@
+"""Recorders, render passes and command lists."""

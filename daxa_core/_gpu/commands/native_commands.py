@@ -1,0 +1,130 @@
+"""What a plugin needs to record commands of its own."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from ... import _checks as checks
+from ..._errors import UsageError
+from ..._ids import ImageId
+from ..._shaders.spirv_types import Binding
+from ..lifetime.handle import owned_by
+from ..pipelines.pipeline import Pipeline, Program
+from ..pipelines.set_layout import SetLayout
+from ..values import barriers
+from ..values.enums import Queue
+from .sets import BoundSet
+from .state import NOT_READY, CommandState
+
+
+class NativeCommands:
+    """`cmd.native`, of a recorder or a render pass."""
+
+    def __init__(self, commands: CommandState) -> None:
+        self._commands = commands
+
+    @contextlib.contextmanager
+    def recording(self, *, outside_pass: str = "") -> Iterator[int]:
+        """Hold the lock and yield the `VkCommandBuffer`, if it takes commands.
+
+        `outside_pass` names a command that is refused inside a render pass, and on the transfer
+        queue.
+        """
+        with self._commands._logical.lock:
+            handle = self._commands._open()
+            if outside_pass:
+                self._check_outside_pass(outside_pass)
+                self._commands._require_queue(Queue.COMPUTE, outside_pass)
+            yield handle
+
+    def _check_outside_pass(self, command: str) -> None:
+        if self._commands._is_pass:
+            raise UsageError(f"{command} cannot be in a render pass. Record it outside.")
+
+    def use(self, ids: Iterable[int], what: str = "the command") -> None:
+        """Check ids, and note that these commands name them."""
+        with self.recording():
+            listed = list(ids)
+            self._commands._resources.registry.check_ids(listed, what)
+            self._commands._named += listed
+
+    def keep(self, value: object) -> None:
+        """Keep an object, such as an `Owned`, alive for as long as these commands can run."""
+        with self.recording():
+            self._commands._contents.kept.append(value)
+
+    def on_submit(self, notify: Callable[[], object]) -> None:
+        """Have `notify` called, under the lock, each time that these commands are submitted.
+
+        Calls come in the order in which the device runs the commands. `notify` must not raise,
+        nor refer to the `Device`.
+        """
+        with self.recording():
+            self._commands._recording.on_submit.append(notify)
+
+    def omit_closing_barrier(self) -> None:
+        """End with no barrier. The caller submits it with, and before, a list that has one."""
+        with self.recording():
+            self._commands._recording.closes = False
+
+    def named_ids(self, start: int = 0) -> list[int]:
+        """The ids that commands have named so far, in order, from the `start`th on."""
+        return self._commands._contents.ids[start:]
+
+    def reset_state(self) -> None:
+        """Forget the pipeline, push, uniform buffers and sets, as a new recorder would have."""
+        commands = self._commands
+        with self.recording():
+            commands._pipeline = commands._program = None
+            commands._least_push = commands._pushed = 0
+            commands._needs = NOT_READY
+            commands._contents.sets.bound.clear()
+            commands._contents.sets.uniforms.clear()
+
+    def prepare(self, kind: type[Pipeline], command: str) -> Program:
+        """Before a command that runs a `kind` of pipeline: check its needs and bind its sets."""
+        with self.recording():
+            return self._commands._prepare(kind, command)
+
+    def bind_set(
+        self,
+        index: int,
+        layout: SetLayout,
+        handle: int,
+        check: Callable[[Sequence[Binding]], None] | None = None,
+    ) -> None:
+        """Use a `VkDescriptorSet` for later pipelines' `layouts[index]`.
+
+        `check` is called with the bindings that a pipeline uses in the set, before it runs.
+        """
+        commands = self._commands
+        with self.recording():
+            most = commands._logical.limits.max_bound_descriptor_sets - 1
+            layout = owned_by(commands._logical, layout, SetLayout, "layout")
+            commands._contents.sets.bound[checks.integer(index, "the set", 0, most)] = BoundSet(
+                layout, handle, check
+            )
+            commands._needs = NOT_READY
+
+    def barrier(
+        self,
+        memory: Sequence[barriers.Masks],
+        discard: Sequence[tuple[ImageId, barriers.Masks]] = (),
+    ) -> None:
+        """Record one barrier command with exact masks.
+
+        Masks are source stages, source access, destination stages and destination access, as
+        `VkPipelineStageFlags2` and `VkAccessFlags2`. Each image in `discard` loses its content
+        and enters the general layout. Name only stages that the recorder's queue has.
+        """
+        logical = self._commands._logical
+        with self.recording() as handle:
+            self._check_outside_pass("barrier")
+            images = [
+                (self._commands._resources.images.image(id, "an image to discard"), m)
+                for id, m in discard
+            ]
+            self._commands._named += [image.id for image, _ in images]
+            layouts = [barriers.discard(image.handle, image.whole(), m) for image, m in images]
+            logical.vk.vkCmdPipelineBarrier2(handle, barriers.dependency(memory, layouts))

@@ -1,0 +1,1 @@
+"""The loader, the adapters and the `VkDevice`, with its lock and its failure state."""

@@ -1,0 +1,1 @@
+"""Device memory, shared out from a few large blocks."""

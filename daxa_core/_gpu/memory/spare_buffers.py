@@ -1,0 +1,44 @@
+"""Small buffers that were destroyed, kept for the next of their size."""
+
+from __future__ import annotations
+
+from ..driver.quick import Quick, wide
+from .allocator import Allocation, Allocator
+
+LARGEST_SPARE = 64 << 10
+_MAX_SPARES = 256
+
+# The size, the purpose, and whether it has a name, which debug tools would go on showing.
+Kind = tuple[int, str, bool]
+# The `VkBuffer`, its memory, and its host and device addresses.
+Spare = tuple[int, Allocation, int, int]
+
+
+class SpareBuffers:
+    """A program makes much the same buffers in every frame, and this saves it four native calls."""
+
+    def __init__(self, quick: Quick, allocator: Allocator) -> None:
+        self._quick = quick
+        self._allocator = allocator
+        self._by_kind: dict[Kind, list[Spare]] = {}
+        self._count = 0
+
+    def take(self, kind: Kind) -> Spare | None:
+        if spares := self._by_kind.get(kind):
+            self._count -= 1
+            return spares.pop()
+        return None
+
+    def keep(self, kind: Kind, spare: Spare) -> None:
+        # All go at once, so that sizes which never come back cannot keep their places.
+        if self._count == _MAX_SPARES or len(self._by_kind) > _MAX_SPARES:
+            self.clear()
+        self._by_kind.setdefault(kind, []).append(spare)
+        self._count += 1
+
+    def clear(self) -> None:
+        spares, self._by_kind, self._count = self._by_kind, {}, 0
+        for same_kind in spares.values():
+            for handle, allocation, _, _ in same_kind:
+                self._quick.destroy_buffer(self._quick.device, wide(handle), None)
+                self._allocator.free(allocation)

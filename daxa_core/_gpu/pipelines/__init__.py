@@ -1,0 +1,1 @@
+"""Pipelines and their descriptor set layouts, checked against the device."""

@@ -1,0 +1,1 @@
+"""The queues: command buffers, submissions, semaphores, and transfers in order with them."""

@@ -1,0 +1,1 @@
+"""Buffers, images and samplers: their ids, and the bindless table that holds them."""

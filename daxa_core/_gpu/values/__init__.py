@@ -1,0 +1,1 @@
+"""Enums and plain descriptions, which belong to no device."""
