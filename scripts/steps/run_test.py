@@ -9,13 +9,16 @@ import argparse
 import os
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import report
 from environment import prepare
 from project import ROOT, run_main
 from pythons import find_pythons
+
+_ON_OLDEST = ("lavapipe-staging",)
+# SwiftShader skips the tests with pointers in shaders, so the newest Python takes RADV too.
+_ON_NEWEST = ("swiftshader", "radv-navi21", "radv-polaris10", "radv-renoir")
 
 
 def main() -> int:
@@ -39,8 +42,11 @@ def main() -> int:
 
     results = ROOT / ".tox/results"
     shutil.rmtree(results, ignore_errors=True)
+    print(f"Running {chosen.replace(',', ', ')}", flush=True)
+    # Much of an environment's time is spent on one core. Only one that fails shows its output.
+    mode = ["run-parallel", "--parallel=2", "--parallel-no-spinner"] if "," in chosen else ["run"]
     status = subprocess.run(
-        [*tox, "run", "-e", chosen, "--skip-missing-interpreters=false", "--", *for_pytest],
+        [*tox, *mode, "-e", chosen, "--skip-missing-interpreters=false", "--", *for_pytest],
         env={**os.environ, "PATH": os.pathsep.join([*folders, *os.get_exec_path()])},
     ).returncode
     if status:
@@ -50,13 +56,14 @@ def main() -> int:
 
 
 def _everything(tox: list[object], versions: list[str]) -> str:
-    """The whole matrix on this Python, and the oldest and the newest one on lavapipe."""
-    listing = subprocess.check_output([*tox, "list", "--no-desc", "-m", "matrix"], text=True)
-    own = f"{sys.version_info.major}.{sys.version_info.minor}"
-    others = sorted({*versions[:1], *versions[-1:]} - {own})
-    print(f"Python {own} runs the matrix. Also on lavapipe: {', '.join(others) or 'none found'}")
-    sys.stdout.flush()
-    return ",".join([*listing.split(), *(f"py{v.replace('.', '')}-lavapipe" for v in others)])
+    """All of tox.ini's list. The other Pythons take over environments, and so add no time."""
+    names = subprocess.check_output([*tox, "list", "--no-desc", "-d"], text=True).split()
+    python_of = dict.fromkeys(_ON_OLDEST, versions[:1]) | dict.fromkeys(_ON_NEWEST, versions[-1:])
+    return ",".join(
+        "-".join([*(f"py{version.replace('.', '')}" for version in python_of.get(name, [])), name])
+        for name in names
+        if name != "report"
+    )
 
 
 def _from_anywhere(word: str) -> str:

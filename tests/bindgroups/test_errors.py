@@ -95,7 +95,10 @@ def test_a_group_that_does_not_fit_its_layout(device):
 
 
 def test_a_buffer_beyond_a_descriptors_reach(device, monkeypatch):
-    buffer = device.create_buffer(device.limits.max_uniform_buffer_range + 16)
+    # On a GPU the range can be that of the largest buffer.
+    reach = min(device.limits.max_uniform_buffer_range, 1 << 16)
+    monkeypatch.setattr(device.limits, "max_uniform_buffer_range", reach)
+    buffer = device.create_buffer(reach + 16)
     one_slot(device, bg.UNIFORM_BUFFER, buffer)
     monkeypatch.setattr(device.limits, "max_storage_buffer_range", 1024)
     with pytest.raises(daxa.UsageError, match=r"slot 5.*reaches 1,024"):

@@ -27,7 +27,7 @@ def pipeline_in(device, language):
 
 @pytest.mark.parametrize("language", MAIN)
 def test_eight_slots_that_change_between_dispatches(device, language):
-    count, step = 200, device.limits.min_uniform_buffer_offset_alignment * 2
+    count, step = 200, max(device.limits.min_uniform_buffer_offset_alignment * 2, 32)
     results, uniforms = device.create_buffer(4 * count), device.create_buffer(step * count)
     assert results.index == 1
     for n in range(count):

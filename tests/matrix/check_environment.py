@@ -31,10 +31,11 @@ def check_driver(asked):
     with daxa.create_device(validation=True) as device:
         info = device.info()
     got = f"{info.adapter.name}, {info.adapter.driver_info}"
-    right = info.adapter.driver == "system" if asked == "system" else MARKS[asked] in got.lower()
+    mark = MARKS.get(asked) or asked.replace(":", " ")
+    right = info.adapter.driver == "system" if asked == "system" else mark in got.lower()
     assert right, f"asked for {asked}, and got {got}"
     assert info.force_staging == ("staging" in os.environ["TOX_ENV_NAME"].split("-"))
-    return got
+    return f"no GPU, and nothing executed: {got}" if asked.startswith("radv") else got
 
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ _WAYS_TO_A_RESULT = (
     (daxa.Device, "wait_idle"),
     (daxa.Submission, "wait"),
     (daxa.TimelineSemaphore, "wait"),
+    (daxa.TimelineSemaphore, "value"),
     (daxa.TimestampQueryPool, "read"),
     (subprocess, "run"),
 )
@@ -37,6 +38,9 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture(autouse=ON_RADV)
 def _note_results(request):
     def noting(function):
+        if isinstance(function, property):
+            return property(noting(function.fget))
+
         @functools.wraps(function)
         def noted(*arguments, **options):
             request.node.stash[_ASKED] = True
