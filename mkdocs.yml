@@ -20,6 +20,7 @@ nav:
   - Plugins:
       - taskgraph.md
       - window.md
+      - imgui.md
       - hot-reload.md
       - bindgroups.md
       - raytracing.md

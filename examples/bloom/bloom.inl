@@ -29,4 +29,5 @@ DAXA_DECL_TASK_HEAD_END
 struct ScenePush { daxa_f32vec2 size; daxa_f32 seconds; };
 struct DownPush { DAXA_TH_BLOB(Down, images) daxa_SamplerIndex linear; };
 struct UpPush { DAXA_TH_BLOB(Up, images) daxa_SamplerIndex linear; };
-struct ToneMapPush { DAXA_TH_BLOB(ToneMap, images) daxa_SamplerIndex linear; daxa_f32 strength; };
+struct Look { daxa_f32 strength; daxa_f32 exposure; daxa_f32vec3 tint; };
+struct ToneMapPush { DAXA_TH_BLOB(ToneMap, images) daxa_SamplerIndex linear; Look look; };

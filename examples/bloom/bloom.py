@@ -14,7 +14,7 @@ HDR, LEVELS = daxa.Format.R16G16B16A16_SFLOAT, 5
 
 
 class Frame:
-    """The graph. Only the scene's callback runs in each frame, since it pushes the time."""
+    """The graph. The blurs are static, and the other two callbacks push values that change."""
 
     def __init__(self, device, format, strength=0.4):
         def raster(fragment, format):
@@ -27,6 +27,7 @@ class Frame:
         blur_up = device.create_compute_pipeline(daxa.Shader(here / "blur.glsl", defines={"UP": 1}))
         linear = device.create_sampler()
         self.seconds = 0.0
+        self.look = shared.Look(strength=strength, exposure=1, tint=(1, 1, 1))
 
         def draw(task, pipeline, push):
             with task.cmd.render_pass(color=[task.id("target")]) as rp:
@@ -44,7 +45,7 @@ class Frame:
             task.cmd.dispatch(*(-(-side // shared.TILE) for side in task.size("target")))
 
         def finish(task):
-            push = shared.ToneMapPush(images=task.blob, linear=linear, strength=strength)
+            push = shared.ToneMapPush(images=task.blob, linear=linear, look=self.look)
             draw(task, tone_map, push)
 
         # The sizes are placeholders: render() fits them to its target.
@@ -66,7 +67,7 @@ class Frame:
             step = partial(blur, blur_up, shared.UpPush)
             graph.add_task(step, head=head, static=True, name=f"up {mip}")
         head = shared.ToneMap(scene=self.scene, glow=last, target=self.screen)
-        graph.add_task(finish, head=head, static=True, name="tone map")
+        graph.add_task(finish, head=head, name="tone map")
 
     def render(self, image, seconds):
         size = self.graph.device.info_image(image).size[:2]
@@ -78,13 +79,27 @@ class Frame:
         self.graph.execute()
 
 
+def add_controls(frame, window=None):
+    try:
+        from controls import Controls
+    except ImportError as error:
+        print(f"No controls, which need daxa-imgui: {error}")
+        return None
+    return Controls(frame, window)
+
+
 def to_file(device, options):
     from PIL import Image
 
     format = daxa.Format.R8G8B8A8_SRGB
     frame = Frame(device, format, options.strength)
     image = device.create_image(format=format, size=options.size)
-    frame.render(image, 0)
+    controls = add_controls(frame) if options.controls else None
+    # The viewer shows what earlier frames did.
+    for _ in range(4 if controls else 1):
+        if controls:
+            controls.update(options.size)
+        frame.render(image, 0)
     Image.fromarray(device.read_image(image)[..., :3]).save(options.output)
 
 
@@ -94,10 +109,16 @@ def in_window(device, options):
     with Window(title="Bloom", size=options.size) as window:
         swapchain = Swapchain(device, window)
         frame = Frame(device, swapchain.format, options.strength)
+        controls = None if options.controls is False else add_controls(frame, window)
         frame.graph.add_present(frame.screen, swapchain)
-        start = time.monotonic()
+        now = time.monotonic()
         for image in swapchain.frames(options.frames):
-            frame.render(image, time.monotonic() - start)
+            if controls:
+                controls.update(swapchain.size)
+            before, now = now, time.monotonic()
+            frame.render(
+                image, frame.seconds + (now - before) * (controls.speed if controls else 1)
+            )
 
 
 def main():
@@ -106,6 +127,9 @@ def main():
     parser.add_argument("--size", type=int, nargs=2, default=(960, 540), metavar=("W", "H"))
     parser.add_argument("--strength", type=float, default=0.4, help="of the bloom, from 0 to 1")
     parser.add_argument("--frames", type=int, help="close the window after this many")
+    parser.add_argument(
+        "--controls", action=argparse.BooleanOptionalAction, help="by default, only in a window"
+    )
     options = parser.parse_args()
     try:
         with daxa.create_device() as device:

@@ -8,5 +8,6 @@ void main()
 {
     vec3 scene = texture(daxa_sampler2D(push.images.scene, push.linear), uv).rgb;
     vec3 glow = texture(daxa_sampler2D(push.images.glow, push.linear), uv).rgb;
-    color = vec4(1 - exp(-mix(scene, glow, push.strength)), 1);
+    vec3 light = mix(scene, glow * push.look.tint, push.look.strength);
+    color = vec4(1 - exp(-light * push.look.exposure), 1);
 }

@@ -6,6 +6,7 @@ import time
 from ctypes import c_int, c_long, c_uint, c_ulong, c_void_p
 
 import numpy as np
+import pytest
 
 _KEY_PRESS, _KEY_RELEASE, _BUTTON_PRESS, _BUTTON_RELEASE, _MOTION, _MESSAGE = 2, 3, 4, 5, 6, 33
 _Z_PIXMAP = _VIEWABLE = 2
@@ -153,3 +154,12 @@ class Desktop:
                 type=_MESSAGE, window=window, message_type=protocols, format=32, data=(delete,)
             )
         )
+
+
+@pytest.fixture
+def desktop():
+    if not os.getenv("DISPLAY"):
+        pytest.skip("there is no X display: scripts/steps/with_display.py gives one")
+    made = Desktop()
+    yield made
+    made.close()

@@ -51,7 +51,8 @@ def test_it_presents_frames_in_a_window(monkeypatch):
         present(swapchain)
 
     monkeypatch.setattr(Swapchain, "present", look_and_present)
-    monkeypatch.setattr(sys, "argv", ["bloom.py", "--size", "96", "64", "--frames", "3"])
+    options = ["--size", "96", "64", "--frames", "3", "--no-controls"]
+    monkeypatch.setattr(sys, "argv", ["bloom.py", *options])
     monkeypatch.setenv("DAXA_VALIDATION", "1")
     runpy.run_path(str(SCRIPT), run_name="__main__")
     assert [frame.shape for frame in frames] == [(64, 96, 3)] * 3

@@ -1,23 +1,12 @@
-import os
-
 import pytest
 
 from daxa_window import Window
 from support.spy import Spy
-from support.x11 import Desktop
+from support.x11 import desktop  # noqa: F401
 
 
 @pytest.fixture
-def desktop():
-    if not os.getenv("DISPLAY"):
-        pytest.skip("there is no X display: scripts/steps/with_display.py gives one")
-    made = Desktop()
-    yield made
-    made.close()
-
-
-@pytest.fixture
-def window(desktop):
+def window(desktop):  # noqa: F811
     with Window(title="under test", size=(96, 64)) as made:
         desktop.uncover(made.info().handle)
         yield made

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._heads import TaskHead
     from ._report import Report, TransientInfo
     from ._resources import TaskBuffer, TaskImage, TaskImageView, TaskResource
+    from ._snapshot import Snapshot
     from ._task import Task
 
 _HOMES = {
@@ -23,6 +24,7 @@ _HOMES = {
     "TaskBuffer": "_resources",
     "TaskImage": "_resources",
     "TaskImageView": "_resources",
+    "Snapshot": "_snapshot",
     "Report": "_report",
     "TransientInfo": "_report",
 }
@@ -37,6 +39,7 @@ __all__ = [
     "TaskBuffer",
     "TaskImage",
     "TaskImageView",
+    "Snapshot",
     "Report",
     "TransientInfo",
 ]

@@ -45,6 +45,7 @@ _ALONE = {
     "STENCIL_ATTACHMENT_READ": "SAR",
     "INDIRECT_COMMAND_READ": "ICR DRAW_INDIRECT_INFO_READ",
     "INDEX_INPUT_READ": "IDXR INDEX_READ",
+    "VERTEX_INPUT_READ": "",
     "PRESENT": "",
 }
 
@@ -118,6 +119,7 @@ class Access:
     STENCIL_ATTACHMENT_READ: ClassVar[Access]
     INDIRECT_COMMAND_READ: ClassVar[Access]
     INDEX_INPUT_READ: ClassVar[Access]
+    VERTEX_INPUT_READ: ClassVar[Access]
     PRESENT: ClassVar[Access]
 
     def __post_init__(self) -> None:

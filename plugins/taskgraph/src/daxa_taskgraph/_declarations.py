@@ -44,18 +44,28 @@ class TaskHandle:
     def __init__(
         self, state: GraphState, number: int, name: str, callback: Callable[[Any], object]
     ) -> None:
-        # Nothing changes after `_declare`. `_number` is its place among the graph's tasks.
+        # `_number` is its place among the graph's tasks. Nothing else changes after `_declare`.
         self._state, self._number, self.name, self._callback = state, number, name, callback
         # Whether its commands are recorded once and kept.
         self._static = False
         self._head: TaskHead | None = None
         # Those of the head, then those of `uses`.
         self._attachments: tuple[Attachment, ...] = ()
-        # The numbers of the tasks that `after=` named.
-        self._after: tuple[int, ...] = ()
+        # The tasks that `after=` named.
+        self._after: tuple[TaskHandle, ...] = ()
 
     def __repr__(self) -> str:
         return f"TaskHandle({self.name!r})"
+
+    @property
+    def reads(self) -> tuple[TaskResource, ...]:
+        """The resources that it declares to read, wholly or in part."""
+        return tuple({each.resource: None for each in self._attachments if each.effect.reads})
+
+    @property
+    def writes(self) -> tuple[TaskResource, ...]:
+        """The resources that it declares to write, wholly or in part."""
+        return tuple({each.resource: None for each in self._attachments if each.effect.writes})
 
     def _declare(self, uses: Any, head: Any, after: Any, static: Any) -> None:
         try:
@@ -65,7 +75,7 @@ class TaskHandle:
                     f"{checks.show(self._callback)}."
                 )
             self._static = checks.boolean(static, "static")
-            self._after = tuple(_earlier_tasks(self._state, after))
+            self._after = tuple(earlier_tasks(self._state, after))
             asked = _head_entries(head)
             uses = checks.mapping(uses, "uses")
         except DaxaError as error:
@@ -93,13 +103,13 @@ def _name_of(target: object) -> str:
     return resource_of(target).name if isinstance(target, TaskResource | TaskImageView) else ""
 
 
-def _earlier_tasks(state: GraphState, after: Any) -> Iterator[int]:
+def earlier_tasks(state: GraphState, after: Any) -> Iterator[TaskHandle]:
     for task in (after,) if isinstance(after, TaskHandle) else checks.items(after, "after"):
         if checks.instance(task, TaskHandle, "each of after (from add_task)")._state is not state:
             raise UsageError(
                 f"after names {task} of another graph. Graphs run in the order of their execute()."
             )
-        yield task._number
+        yield task
 
 
 def _head_entries(filled: Any) -> list[tuple[str, Any, Any]]:

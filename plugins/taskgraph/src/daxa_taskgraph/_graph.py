@@ -22,7 +22,7 @@ from daxa_core import (
 
 from . import _ready_made as ready_made
 from ._access import Access
-from ._declarations import TaskHandle, checked_resource
+from ._declarations import TaskHandle, checked_resource, earlier_tasks
 from ._executor import Executor
 from ._heads import FilledHead
 from ._present import Present, Presenter
@@ -36,6 +36,7 @@ from ._resources import (
     buffer_recipe,
     image_recipe,
 )
+from ._snapshot import Copier, Snapshot
 from ._task import Task
 
 R = TypeVar("R", bound=TaskResource)
@@ -58,9 +59,6 @@ class TaskGraph:
     def __init__(self, device: Device, *, name: str = "", timed: bool = False) -> None:
         self.device = checks.instance(device, Device, "device")
         self.name = checks.text(name)
-        self._timed = checks.boolean(timed, "timed")
-        if self._timed:
-            device.features.require("timestamps", "a timed graph")
         self._state = GraphState(device, name)
         # The state's lock guards the rest. Resources and tasks are listed by their numbers.
         self._resources: list[TaskResource] = []
@@ -70,6 +68,8 @@ class TaskGraph:
         self._presents: list[Present] = []
         # Made when it is first needed, and again after any change that needs compiling.
         self._executor: Executor | None = None
+        self._timed = False
+        self.timed = timed
 
     def __repr__(self) -> str:
         return f"TaskGraph({self.name!r})"
@@ -90,6 +90,29 @@ class TaskGraph:
                 raise UsageError(f"{self._state.label} {_EXECUTING}")
             self._state.refusal = "is closed. Build a new one."
             self._executor, self._tasks, self._presents = None, [], []
+
+    @property
+    def timed(self) -> bool:
+        """Whether executions measure each task. Changing it makes the graph compile again."""
+        return self._timed
+
+    @timed.setter
+    def timed(self, timed: bool) -> None:
+        if timed := checks.boolean(timed, "timed"):
+            self.device.features.require("timestamps", "a timed graph")
+        with self._state:
+            self._state.needs_compiling |= timed != self._timed
+            self._timed = timed
+
+    @property
+    def tasks(self) -> tuple[TaskHandle, ...]:
+        """Its tasks, in the order in which they were added. Those of snapshots are left out."""
+        return tuple(task for task in self._tasks if not isinstance(task._callback, Copier))
+
+    @property
+    def images(self) -> tuple[TaskImage, ...]:
+        """Its images, outside and transient."""
+        return tuple(each for each in self._resources if isinstance(each, TaskImage))
 
     def _add(self, cls: type[R], kind: str, id: Any, name: str, recipe: Any = None) -> R:
         state = self._state
@@ -213,6 +236,35 @@ class TaskGraph:
             self._presents.append(Present(task, image, swapchain))
             self._state.swapped.add(image._number)
             return task
+
+    def add_snapshot(self, image: TaskImage, *, after: TaskHandle, name: str = "") -> Snapshot:
+        """Copy an image, in each execution, as it is after a task, until the result is closed.
+
+        It puts a task after that one. What a transient has yet to be given stays zero.
+        """
+        name = self._name_for(name, "snapshot of", checks.instance(image, TaskImage, "image"))
+        with self._state:
+            (task,) = earlier_tasks(self._state, [after])
+            place = task._number + 1
+            copier = Copier(image, self._tasks[:place])
+            # This access asks for no usage, so that an image which lacks one stops no execution.
+            uses = dict.fromkeys(copier.parts, Access.ANY_COMMAND.READ)
+            task = self.add_task(copier, uses=uses, name=name)
+            self._tasks.insert(place, self._tasks.pop())
+            self._renumber()
+            return Snapshot(copier, functools.partial(self._remove, task))
+
+    def _remove(self, task: TaskHandle) -> None:
+        if task in self._tasks:
+            with self._state:
+                self._tasks.remove(task)
+                del self._name_counts[task.name]
+                self._renumber()
+
+    def _renumber(self) -> None:
+        for number, task in enumerate(self._tasks):
+            task._number = number
+        self._state.needs_compiling = True
 
     def _current(self) -> Executor:
         if self._executor is None or self._state.needs_compiling:

@@ -31,6 +31,7 @@ class StageBit(enum.IntEnum):
     RAY_TRACING_SHADER = 0x200000
     ACCELERATION_STRUCTURE_BUILD = 0x2000000
     INDEX_INPUT = 1 << 36
+    VERTEX_ATTRIBUTE_INPUT = 1 << 37
     PRE_RASTERIZATION_SHADERS = 1 << 38
 
 
@@ -39,6 +40,7 @@ class AccessBit(enum.IntEnum):
 
     INDIRECT_COMMAND_READ = 0x1
     INDEX_READ = 0x2
+    VERTEX_ATTRIBUTE_READ = 0x4
     UNIFORM_READ = 0x8
     SHADER_READ = 0x20
     COLOR_ATTACHMENT_READ = 0x80
@@ -116,6 +118,9 @@ _ALONE = {
         Mode.READ, ((_S.DRAW_INDIRECT, _A.INDIRECT_COMMAND_READ),), True
     ),
     ("INDEX_INPUT_READ", "buffer"): Effect(Mode.READ, ((_S.INDEX_INPUT, _A.INDEX_READ),), True),
+    ("VERTEX_INPUT_READ", "buffer"): Effect(
+        Mode.READ, ((_S.VERTEX_ATTRIBUTE_INPUT, _A.VERTEX_ATTRIBUTE_READ),), True
+    ),
 }
 
 # For a read and for a write: the access bits, and the usage that an image needs. None forbids it.

@@ -43,6 +43,7 @@ class Plan:
     It never changes. Tasks and resources are known by their numbers.
 
     Attributes:
+        after: The tasks that each one names in `after=`.
         phases: The history of each part of each resource.
         batches: The tasks of each batch, in the order in which they are recorded.
         barriers: The barrier command before each batch that has one.
@@ -65,7 +66,7 @@ class Plan:
         recipes = {n: resources[n]._recipe for n in shape.roots if resources[n]._recipe is not None}
         needs = _memory_needs(device, recipes)
         uses = [[_use(task, a, shape, images) for a in task._attachments] for task in tasks]
-        after = [task._after for task in tasks]
+        self.after = after = [[each._number for each in task._after] for task in tasks]
 
         cells = schedule.split_into_cells(uses)
         if unwritten := schedule.find_unwritten_read(uses, cells, recipes):

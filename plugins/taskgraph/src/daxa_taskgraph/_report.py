@@ -30,6 +30,7 @@ class Report:
     Attributes:
         name: The graph's name.
         batches: The names of the tasks of each batch, in the order in which they are recorded.
+        queues: The queue of each task, by its name.
         barriers: For each batch, the parts of the barrier command before it, as text.
         barrier_count: The number of barrier commands that the graph adds.
         transients: Those that tasks use.
@@ -37,14 +38,17 @@ class Report:
         saved_bytes: How much more they would take with no aliasing.
     """
 
+    # For a pickle from before there were queues.
+    queues: dict[str, str] = {}
+
     def __init__(
         self, name: str, plan: Plan, tasks: Sequence[TaskHandle], resources: Sequence[TaskResource]
     ) -> None:
         self.name = name
         self._task_names = [task.name for task in tasks]
         self._resource_names = [resource.name for resource in resources]
-        self._after = [task._after for task in tasks]
-        self._members, self._phases = plan.batches, plan.phases
+        self._members, self._phases, self._after = plan.batches, plan.phases, plan.after
+        self.queues = {task.name: "main" for task in tasks}
         self.batches = [[tasks[task].name for task in members] for members in plan.batches]
         self.barriers = [self._lines(plan.barriers.get(n)) for n in range(len(plan.batches))]
         self.barrier_count = len(plan.barriers)

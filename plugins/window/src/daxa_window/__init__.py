@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from daxa_core.pickling import name_publicly
 
 if TYPE_CHECKING:
+    from ._input import Event
     from ._platforms import NoDisplayError
     from ._settings import PresentMode, SwapchainInfo
     from ._surface import Surface, SurfaceInfo
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 else:
     _MODULES = {
         "Window": "_window",
+        "Event": "_input",
         "Surface": "_surface",
         "SurfaceInfo": "_surface",
         "Swapchain": "_swapchain",
@@ -32,6 +34,7 @@ else:
 
 __all__ = [
     "Window",
+    "Event",
     "Surface",
     "SurfaceInfo",
     "Swapchain",

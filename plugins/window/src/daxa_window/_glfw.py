@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import sys
 import threading
@@ -13,6 +14,19 @@ from typing import Any
 from daxa_core import UsageError
 
 from ._platforms import add_metal_layer, no_display
+
+CURSORS = {
+    "arrow": "ARROW",
+    "text": "IBEAM",
+    "crosshair": "CROSSHAIR",
+    "hand": "HAND",
+    "resize_ew": "RESIZE_EW",
+    "resize_ns": "RESIZE_NS",
+    "resize_nwse": "RESIZE_NWSE",
+    "resize_nesw": "RESIZE_NESW",
+    "resize_all": "RESIZE_ALL",
+    "not_allowed": "NOT_ALLOWED",
+}
 
 # GLFW is never terminated: a driver may use its connection until the process ends.
 _library: Any = None
@@ -77,6 +91,12 @@ def native_handles(glfw: Any, window: Any) -> tuple[str, int, int]:
     if hasattr(glfw, "get_wayland_display") and (display := glfw.get_wayland_display()):
         return "wayland", glfw.get_wayland_window(window), display
     return "x11", glfw.get_x11_window(window), 0
+
+
+@functools.cache
+def cursor(glfw: Any, name: str) -> Any:
+    """One of `CURSORS`. Where the desktop lacks it this is null, which stands for the arrow."""
+    return glfw.create_standard_cursor(getattr(glfw, f"{CURSORS[name]}_CURSOR"))
 
 
 def destroy_unwanted(glfw: Any) -> None:

@@ -7,18 +7,18 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from daxa_core import checks
+from daxa_core import UsageError, checks
 
 from . import _glfw
-from ._input import Input, code_of
+from ._input import Event, Input, code_of
 from ._platforms import no_display, set_metal_scale
 from ._surface import Surface, checked_size
 
 _MINIMIZED_SECONDS = 0.02
 
 
-def _printable(title: Any) -> str:
-    return checks.text(title, "title").encode(errors="replace").decode()
+def _printable(text: Any, what: str = "title") -> str:
+    return checks.text(text, what).encode(errors="replace").decode()
 
 
 class Window(Surface):
@@ -42,6 +42,9 @@ class Window(Surface):
         # Only the main thread changes the fields. This is GLFW's window, or None once closed.
         self._window: Any = None
         self._title, self._capture_mouse = _printable(title), False
+        self._cursor = "arrow"
+        # What happened between the last two polls, with positions in pixels.
+        self._events: tuple[Event, ...] = ()
         size, resizable = checked_size(size, 1), checks.boolean(resizable, "resizable")
         name = checks.text(name) or self._title
         with _glfw.library() as glfw:
@@ -111,6 +114,10 @@ class Window(Surface):
 
     def _publish_input(self) -> None:
         self._input.publish()
+        self._events = tuple(
+            Event("move", "", "", *self._in_pixels(each.x, each.y)) if each.kind == "move" else each
+            for each in self._input.current.events
+        )
 
     def poll(self) -> None:
         """Take in events: once a frame, unless `Swapchain.frames()` does it.
@@ -164,6 +171,42 @@ class Window(Surface):
             mode = glfw.CURSOR_DISABLED if value else glfw.CURSOR_NORMAL
             glfw.set_input_mode(self._window, glfw.CURSOR, mode)
             self._input.tracking = False
+
+    @property
+    def scale(self) -> float:
+        """How much larger its display asks that text be drawn, in pixels: 2 on a dense one."""
+        with self._using() as glfw:
+            return float(glfw.get_window_content_scale(self._window)[0]) or 1.0
+
+    @property
+    def cursor(self) -> str:
+        """The pointer's shape over it. Set it to "arrow", "text", "hand", "resize_ew" and so on."""
+        return self._cursor
+
+    @cursor.setter
+    def cursor(self, name: str) -> None:
+        if checks.text(name, "cursor") not in _glfw.CURSORS:
+            raise UsageError(
+                f"there is no cursor '{name}'. Choose from {', '.join(_glfw.CURSORS)}."
+            )
+        with self._using() as glfw:
+            glfw.set_cursor(self._window, _glfw.cursor(glfw, name))
+            self._cursor = name
+
+    def get_clipboard(self) -> str:
+        """The text on the desktop's clipboard, or "" if it holds none."""
+        with self._using() as glfw:
+            return str((glfw.get_clipboard_string(None) or b"").decode(errors="replace"))
+
+    def set_clipboard(self, text: str) -> None:
+        """Put text on the desktop's clipboard."""
+        with self._using() as glfw:
+            glfw.set_clipboard_string(None, _printable(text, "the clipboard's text"))
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """All that the keyboard and the mouse did between the last two polls, in order."""
+        return self._events
 
     def is_down(self, key: str) -> bool:
         """Whether a key or a mouse button is held: "w", "left_shift", "mouse_left"."""
