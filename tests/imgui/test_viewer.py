@@ -89,7 +89,7 @@ import daxa_core as daxa
 from daxa_imgui import GraphViewer, Gui
 from imgui_bundle import imgui
 
-device = daxa.create_device(plugins=["glsl", "imgui"])
+device = daxa.create_device()
 gui, image = Gui(device), device.create_image(format="R8G8B8A8_UNORM", size=(4, 4))
 with gui.frame((4, 4)):
     imgui.get_foreground_draw_list().add_rect_filled((0, 0), (4, 4), 0xFF030201)
@@ -101,6 +101,7 @@ print(*device.read_image(image)[0, 0])
 
 @pytest.mark.once
 def test_it_needs_neither_the_graph_nor_the_window_and_they_do_not_need_it(tmp_path):
-    assert run(sys.executable, "-c", ALONE, cwd=tmp_path).strip() == "1 2 3 255"
+    said = run(sys.executable, "-c", ALONE, cwd=tmp_path, DAXA_EXCLUDE_PLUGINS="taskgraph,window")
+    assert said.strip() == "1 2 3 255"
     for one, other in itertools.permutations(("daxa-imgui", "daxa-taskgraph", "daxa-window"), 2):
         assert not any(each.startswith(other) for each in requires(one))

@@ -1,5 +1,6 @@
 """Dear ImGui, drawn with Daxa."""
 
+import sys
 from typing import TYPE_CHECKING
 
 from daxa_core.pickling import name_publicly
@@ -28,5 +29,8 @@ else:
 
 
 __all__ = ["Gui", "edit_struct", "GraphViewer"]
+if sys.version_info < (3, 11):
+    # There pip brings no imgui-bundle, so tools that walk these names must find none.
+    __all__.clear()
 
 name_publicly(__name__)

@@ -37,7 +37,7 @@ class GraphViewer:
                 f"graph must be a TaskGraph on the device of {gui}, not {checks.show(graph)}."
             )
         self._graph = graph
-        graph.timed = gui.device.features.timestamps
+        graph.timed = self._gui.device.features.timestamps
         # Each task's seconds, and when they were read.
         self._times: dict[str, float] = {}
         self._times_read = -math.inf
@@ -224,7 +224,7 @@ def _show_transients(report: Any) -> None:
         ends[each.block] = max(ends.get(each.block, 0), each.offset + each.size)
     starts = {block: sum(end for other, end in ends.items() if other < block) for block in ends}
     corner, line = imgui.get_cursor_screen_pos(), imgui.get_text_line_height()
-    width, height = max(imgui.get_content_region_avail().x, 1), 5 * line
+    width, height = max(imgui.get_content_region_avail().x, 1), 6 * line
     across, down = width / len(report.batches), height / sum(ends.values())
     imgui.dummy(imgui.ImVec2(width, height))
     is_hovered, canvas = imgui.is_item_hovered(), imgui.get_window_draw_list()
