@@ -12,6 +12,7 @@ The tables hold the numbers that Vulkan shaders commonly have, as plain integers
 specification's names. An instruction that they lack is read and written all the same.
 """
 
+from ..pickling import name_publicly
 from ._constants import constant_values
 from ._module import (
     ACCESS_CHAINS,
@@ -67,3 +68,5 @@ __all__ = [
     "Scope",
     "StorageClass",
 ]
+
+name_publicly(__name__)
