@@ -11,6 +11,7 @@ nav:
       - shared-files.md
       - commands.md
       - drawing.md
+      - queues.md
       - guarantees.md
   - Shader languages:
       - glsl.md
