@@ -20,9 +20,11 @@ from pathlib import Path
 
 import table
 import work
-from rows import ON_ONE_CORE, PEERS, ROWS, Results
+from rows import ON_ONE_CORE, PEERS, ROWS, Results, is_steady
 
 _WARM_UP = 2
+# A row whose times and ratio disagree runs on, up to this many times its rounds.
+_MOST_REPEATS = 4
 _running: dict[str, work.Samples] = {}
 
 
@@ -49,7 +51,11 @@ def measure(row: str, rounds: int) -> Results:
         }
         begun = {who: worker.submit(_begin, who, row) for who, worker in workers.items()}
         results: Results = {(who, way): [] for who in workers for way in begun[who].result()}
-        for turn in range(_WARM_UP + rounds):
+        for turn in range(_WARM_UP + rounds * _MOST_REPEATS):
+            if turn == _WARM_UP:
+                results = {key: [] for key in results}
+            if turn >= _WARM_UP + rounds and is_steady(row, results):
+                break
             for who, way in list(results)[:: 1 if turn % 2 else -1]:
                 sample = workers[who].submit(_sample, way)
                 if error := sample.exception():
@@ -57,7 +63,7 @@ def measure(row: str, rounds: int) -> Results:
                 results[who, way].append(sample.result())
         for worker in workers.values():
             worker.submit(_end).result()
-    return {key: samples[_WARM_UP:] for key, samples in results.items()}
+    return results
 
 
 def _end() -> None:

@@ -1,4 +1,4 @@
-"""The rows of the benchmark, and how each is judged."""
+"""The rows of the benchmark, and the ratio that each one reports."""
 
 from statistics import median
 from typing import NamedTuple
@@ -6,37 +6,40 @@ from typing import NamedTuple
 PEERS = ("wgpu", "slangpy")
 # Samples by contender and way.
 Results = dict[tuple[str, str], list[float]]
+# How far the ratio of two medians may be from the median of the rounds' ratios.
+_TOLERANCE = 1.1
 
 
 class Row(NamedTuple):
-    """Met if the faster peer takes `lead` times as long, and Daxa at most `slack` floors.
-
-    A row with `growth` compares two of Daxa's own ways instead: the second may take that many
-    times as long as the first.
-    """
+    """The peers that do the row over Daxa; or with `ways`, the second of its own over the first."""
 
     title: str
-    lead: float = 1
-    slack: float | None = None
-    growth: tuple[str, str, float] | None = None
+    ways: tuple[str, str] | None = None
 
 
 ROWS = {
-    "dispatches": Row("Record a dispatch", 3),
-    "draws": Row("Record a draw", 3),
-    "structs": Row("Record a dispatch, building its struct", 1.5),
-    "round trip": Row("Record, submit, wait and read", 1, 1.25),
+    "dispatches": Row("Record a dispatch"),
+    "draws": Row("Record a draw"),
+    "structs": Row("Record a dispatch, building its struct"),
+    "round trip": Row("Record, submit, wait and read"),
     "create": Row("Create and destroy a buffer"),
     "create new": Row("The same, of a new size each time"),
-    "start": Row("Start of process to first result", 1 / 0.7),
-    "upload": Row("Upload 256 MiB", 1, 1.2),
-    "read back": Row("Read back 256 MiB", 1, 1.2),
-    "graph": Row("Execute 1,000 static tasks", 100),
-    "arithmetic": Row("Arithmetic-heavy kernel", 1 / 1.1),
-    "memory": Row("Memory-heavy kernel", 1 / 1.1),
-    "memory pointers": Row("The same, by pointers in Daxa", 1 / 1.1),
-    "graph growth": Row("Execute static tasks", growth=("10 tasks", "10,000 tasks", 1.5)),
-    "live": Row("Create, record and destroy", growth=("1,000 live", "100,000 live", 1.5)),
+    "start": Row("Start of process to first result"),
+    "small buffers": Row("Create 500 buffers of 1 KiB with data, staged"),
+    "small images": Row("Create 500 images of 32 by 32 with data, staged"),
+    "small writes": Row("A frame of 100 small writes and a dispatch, staged"),
+    "staged": Row("256 MiB up and back, staged"),
+    "upload": Row("Upload 256 MiB, to shared memory"),
+    "read back": Row("Read back 256 MiB, from shared memory"),
+    "arithmetic": Row("Arithmetic-heavy kernel"),
+    "memory": Row("Memory-heavy kernel"),
+    "memory pointers": Row("The same, by pointers in Daxa"),
+    "graph growth": Row("Execute static tasks", ("10 tasks", "10,000 tasks")),
+    "live": Row("Create, record and destroy", ("1,000 live", "100,000 live")),
+    "buffers growth": Row("Create buffers with data, staged", ("500 buffers", "5,000 buffers")),
+    "images growth": Row("Create images with data, staged", ("500 images", "5,000 images")),
+    "writes growth": Row("A frame of small writes, staged", ("100 writes", "1,000 writes")),
+    "staged growth": Row("Up and back, staged", ("64 MiB", "640 MiB")),
 }
 # The device is idle while these are timed, so all contenders can have the very same core.
 ON_ONE_CORE = {"dispatches", "draws", "structs", "create", "create new"}
@@ -53,5 +56,14 @@ def ratio(slow: list[float], fast: list[float]) -> float:
     return median(a / b for a, b in zip(slow, fast, strict=True))
 
 
-def lead(results: Results) -> float:
-    return min(ratio(best(results, peer), best(results, "daxa")) for peer in PEERS)
+def compared(name: str, results: Results) -> tuple[list[float], list[float]]:
+    """The two series whose ratio the row reports: the faster peer's and Daxa's, or its two ways."""
+    if ways := ROWS[name].ways:
+        return results["daxa", ways[1]], results["daxa", ways[0]]
+    return best(results, *PEERS), best(results, "daxa")
+
+
+def is_steady(name: str, results: Results) -> bool:
+    """Whether the times that the row shows agree with its ratio."""
+    slow, fast = compared(name, results)
+    return 1 / _TOLERANCE <= median(slow) / median(fast) / ratio(slow, fast) <= _TOLERANCE

@@ -25,6 +25,8 @@ TRIPS = 200
 ONE_SIZE, NEW_SIZES = [256] * 2_000, list(range(16, 8_016, 4))
 LARGE = 256 << 20
 TASKS = 1_000
+UPLOADS = 500
+WRITES, FRAMES = 100, 20
 SUBMITS = 9
 # Elements of four floats, for each kernel.
 ELEMENTS = {"arithmetic": 1 << 16, "memory": 1 << 22}
@@ -77,8 +79,25 @@ def picture() -> np.ndarray:
     return items()[:, 1].reshape(SIDE, SIDE)
 
 
-def large_array() -> np.ndarray:
-    return np.arange(LARGE // 4, dtype=np.uint32)
+def large_array(size: int = LARGE) -> np.ndarray:
+    return np.arange(size // 4, dtype=np.uint32)
+
+
+def small_arrays(kind: str, count: int = UPLOADS) -> list[np.ndarray]:
+    """The data of buffers of 1 KiB, or of RGBA images of 32 by 32."""
+    shape = (1024,) if kind == "buffers" else (32, 32, 4)
+    return list(np.random.default_rng(0).integers(0, 256, (count, *shape), np.uint8))
+
+
+def written(run: int, count: int = WRITES) -> list[np.ndarray]:
+    """What each frame of a run writes, to a buffer each. Its dispatch adds to the first."""
+    return list(items(count) + np.uint32(run))
+
+
+def check_written(got: list[np.ndarray], data: list[np.ndarray]) -> None:
+    expected = np.array(data)
+    expected[0, 0] += expected[0, 1]
+    check(np.array(got), expected)
 
 
 def kernel_input(kernel: str) -> np.ndarray:

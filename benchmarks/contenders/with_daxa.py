@@ -13,8 +13,10 @@ from daxa_taskgraph import TaskGraph
 Push = daxa.load_shared(SHADERS / "item.inl").Push
 
 
-def open_device(max_buffers: int = 2 * CALLS) -> daxa.Device:
-    return daxa.create_device(validation=False, adapter=work.ADAPTER, max_buffers=max_buffers)
+def open_device(max_buffers: int = 2 * CALLS, staged: bool = False) -> daxa.Device:
+    return daxa.create_device(
+        validation=False, adapter=work.ADAPTER, max_buffers=max_buffers, force_staging=staged
+    )
 
 
 def create_items(device: daxa.Device, count: int = CALLS) -> list[daxa.BufferId]:
@@ -129,7 +131,67 @@ def transfers(upload: bool) -> Samples:
             yield (up if upload else down).seconds
 
 
-@way("graph", "", work.TASKS)
+@way("staged", "", work.LARGE)
+@way("staged growth", "64 MiB", 64 << 20)
+@way("staged growth", "640 MiB", 640 << 20)
+def staged_transfers(size: int) -> Samples:
+    with open_device(staged=True) as device:
+        data, buffer = work.large_array(size), device.create_buffer(size)
+        while True:
+            data += 1
+            with Clock() as clock:
+                device.write_buffer(buffer, data)
+                result = device.read_buffer(buffer, np.uint32)
+            check(result, data)
+            del result
+            yield clock.seconds
+
+
+@way("small buffers", "", "buffers", work.UPLOADS)
+@way("small images", "", "images", work.UPLOADS)
+@way("buffers growth", "500 buffers", "buffers", 500)
+@way("buffers growth", "5,000 buffers", "buffers", 5_000)
+@way("images growth", "500 images", "images", 500)
+@way("images growth", "5,000 images", "images", 5_000)
+def small_uploads(kind: str, count: int) -> Samples:
+    with open_device(staged=True) as device:
+        arrays = work.small_arrays(kind, count)
+        create, read, destroy = (
+            getattr(device, f"{verb}_{kind[:-1]}") for verb in ("create", "read", "destroy")
+        )
+        while True:
+            with Clock() as clock:
+                made = [create(data=array) for array in arrays]
+                device.wait_idle()
+            check([read(each) for each in made[::50]], arrays[::50])
+            for each in made:
+                destroy(each)
+            yield clock.seconds
+
+
+@way("small writes", "", work.WRITES)
+@way("writes growth", "100 writes", 100)
+@way("writes growth", "1,000 writes", 1_000)
+def small_writes(count: int) -> Samples:
+    with open_device(staged=True) as device:
+        pipeline = device.create_compute_pipeline(SHADERS / "add.glsl")
+        buffers = create_items(device, count)
+        push = Push(item=buffers[0])
+        for run in itertools.count(1):
+            data = work.written(run, count)
+            with Clock() as clock:
+                for _ in range(work.FRAMES):
+                    for buffer, array in zip(buffers, data, strict=True):
+                        device.write_buffer(buffer, array)
+                    with device.record() as cmd:
+                        cmd.set_pipeline(pipeline)
+                        cmd.push_constant(push)
+                        cmd.dispatch(1)
+                device.wait_idle()
+            work.check_written([device.read_buffer(each, np.uint32) for each in buffers], data)
+            yield clock.seconds / work.FRAMES
+
+
 @way("graph growth", "10 tasks", 10)
 @way("graph growth", "10,000 tasks", 10_000)
 def graphs(count: int) -> Samples:

@@ -5,7 +5,9 @@ Daxa only sets up, outside the timed part.
 
 import ctypes
 import itertools
+import os
 import struct
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import work
@@ -157,32 +159,28 @@ def round_trips() -> Samples:
             yield clock.seconds / work.TRIPS
 
 
-@way("graph", "", work.TASKS)
-@way("graph growth", "10 tasks", 10)
-@way("graph growth", "10,000 tasks", 10_000)
-def submits(count: int) -> Samples:
-    with open_device() as device:
-        queue = Queue(device, count)
-        queue.record()
-        for run in itertools.count(1):
-            seconds = work.submit_time(queue.submit, queue.wait)
-            check(read_totals(device, queue.buffers), work.totals(run * work.SUBMITS, False, count))
-            yield seconds
-
-
 way("start", "", "with_floor.py", "0")(work.first_results)
+
+
+# As many as Daxa copies with.
+THREADS = min(os.cpu_count() or 1, 4)
+
+
+def copy(pool: ThreadPoolExecutor, target: np.ndarray, source: np.ndarray) -> np.ndarray:
+    list(pool.map(np.copyto, np.array_split(target, THREADS), np.array_split(source, THREADS)))
+    return target
 
 
 @way("upload", "", True)
 @way("read back", "", False)
 def copies(upload: bool) -> Samples:
-    data, held = work.large_array(), work.large_array()
+    data, held, pool = work.large_array(), work.large_array(), ThreadPoolExecutor(THREADS)
     while True:
         data += 1
         with Clock() as up:
-            np.copyto(held, data)
+            copy(pool, held, data)
         with Clock() as down:
-            result = held.copy()
+            result = copy(pool, np.empty_like(held), held)
         check(result, data)
         del result
         yield (up if upload else down).seconds

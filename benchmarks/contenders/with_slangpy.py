@@ -1,6 +1,7 @@
 """slangpy, through its low-level encoders, with hot reload and all validation off."""
 
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 import slangpy as spy
@@ -186,6 +187,79 @@ def transfers(upload: bool, memory: spy.MemoryType) -> Samples:
         check(result.view(np.uint32), data)
         del result
         yield (up if upload else down).seconds
+
+
+@way("staged")
+def staged_transfers() -> Samples:
+    data, buffer = work.large_array(), device.create_buffer(size=work.LARGE, usage=USAGE)
+    while True:
+        data += 1
+        with Clock() as clock:
+            buffer.copy_from_numpy(data)
+            result = buffer.to_numpy()
+        check(result.view(np.uint32), data)
+        del result
+        yield clock.seconds
+
+
+IMAGE = {"format": spy.Format.rgba8_unorm, "width": 32, "height": 32}
+IMAGE["usage"] = spy.TextureUsage.shader_resource | spy.TextureUsage.copy_source
+IMAGE["usage"] |= spy.TextureUsage.copy_destination
+
+
+def upload_together(kind: str, arrays: list[np.ndarray]) -> list:
+    encoder, made = device.create_command_encoder(), []
+    for array in arrays:
+        if kind == "buffers":
+            made.append(device.create_buffer(size=array.nbytes, usage=USAGE))
+            encoder.upload_buffer_data(made[-1], 0, array)
+        else:
+            made.append(device.create_texture(**IMAGE))
+            encoder.upload_texture_data(made[-1], 0, 0, array)
+    device.submit_command_buffer(encoder.finish())
+    return made
+
+
+def upload_each(kind: str, arrays: list[np.ndarray]) -> list:
+    if kind == "buffers":
+        return [device.create_buffer(data=array, usage=USAGE) for array in arrays]
+    return [device.create_texture(data=array, **IMAGE) for array in arrays]
+
+
+@way("small buffers", "with data", "buffers", upload_each)
+@way("small buffers", "one encoder", "buffers", upload_together)
+@way("small images", "with data", "images", upload_each)
+@way("small images", "one encoder", "images", upload_together)
+def small_uploads(kind: str, upload: Callable) -> Samples:
+    arrays = work.small_arrays(kind)
+    while True:
+        with Clock() as clock:
+            made = upload(kind, arrays)
+            device.wait_for_idle()
+        check([each.to_numpy() for each in made[::50]], arrays[::50])
+        del made
+        device.wait()
+        yield clock.seconds
+
+
+@way("small writes")
+def small_writes() -> Samples:
+    pipeline = device.create_compute_pipeline(program("add_bound"))
+    buffers = create_items(work.WRITES)
+    for run in itertools.count(1):
+        data = work.written(run)
+        with Clock() as clock:
+            for _ in range(work.FRAMES):
+                encoder = device.create_command_encoder()
+                for buffer, array in zip(buffers, data, strict=True):
+                    encoder.upload_buffer_data(buffer, 0, array)
+                with encoder.begin_compute_pass() as calls:
+                    entry_of(calls.bind_pipeline(pipeline))["item"] = buffers[0]
+                    calls.dispatch_compute(ONE)
+                device.submit_command_buffer(encoder.finish())
+            device.wait_for_idle()
+        work.check_written([each.to_numpy().view(np.uint32) for each in buffers], data)
+        yield clock.seconds / work.FRAMES
 
 
 @way("arithmetic", "", "arithmetic")

@@ -2,6 +2,7 @@
 
 import itertools
 import struct
+from collections.abc import Callable
 
 import numpy as np
 import wgpu
@@ -209,6 +210,80 @@ def transfers(upload: bool, usage: int) -> Samples:
         check(result, data)
         del result
         yield (up if upload else down).seconds
+
+
+@way("staged")
+def staged_transfers() -> Samples:
+    data, buffer = work.large_array(), device.create_buffer(size=work.LARGE, usage=USAGE)
+    while True:
+        data += 1
+        with Clock() as clock:
+            queue.write_buffer(buffer, 0, data)
+            result = read(buffer)
+        check(result, data)
+        del result
+        yield clock.seconds
+
+
+def written_buffer(array: np.ndarray) -> wgpu.GPUBuffer:
+    buffer = device.create_buffer(size=array.nbytes, usage=USAGE)
+    queue.write_buffer(buffer, 0, array)
+    return buffer
+
+
+IMAGE_SIZE, IMAGE_ROWS = (32, 32, 1), {"bytes_per_row": 128}
+IMAGE_USAGE = wgpu.TextureUsage.TEXTURE_BINDING | wgpu.TextureUsage.COPY_DST
+IMAGE_USAGE |= wgpu.TextureUsage.COPY_SRC
+
+
+def written_image(array: np.ndarray) -> tuple[wgpu.GPUTexture, wgpu.GPUTextureView]:
+    """With a view, since a shader needs one, and Daxa's images have theirs."""
+    image = device.create_texture(size=IMAGE_SIZE, format="rgba8unorm", usage=IMAGE_USAGE)
+    queue.write_texture({"texture": image}, array, IMAGE_ROWS, IMAGE_SIZE)
+    return image, image.create_view()
+
+
+def read_image(made: tuple[wgpu.GPUTexture, wgpu.GPUTextureView]) -> memoryview:
+    return queue.read_texture({"texture": made[0]}, IMAGE_ROWS, IMAGE_SIZE)
+
+
+@way("small buffers", "write_buffer", "buffers", written_buffer, queue.read_buffer)
+@way(
+    "small buffers",
+    "with data",
+    "buffers",
+    lambda array: device.create_buffer_with_data(data=array, usage=USAGE),
+    queue.read_buffer,
+)
+@way("small images", "", "images", written_image, read_image)
+def small_uploads(kind: str, create: Callable, read: Callable) -> Samples:
+    arrays = work.small_arrays(kind)
+    while True:
+        with Clock() as clock:
+            made = [create(array) for array in arrays]
+            queue.submit([])
+            wait()
+        check([bytes(read(each)) for each in made[::50]], [a.tobytes() for a in arrays[::50]])
+        del made
+        queue.submit([])
+        yield clock.seconds
+
+
+@way("small writes")
+def small_writes() -> Samples:
+    pipeline, layout = compute("add_bound", "storage")
+    buffers = create_items("bound", work.WRITES)
+    group = bind(layout, buffers[0])
+    for run in itertools.count(1):
+        data = work.written(run)
+        with Clock() as clock:
+            for _ in range(work.FRAMES):
+                for buffer, array in zip(buffers, data, strict=True):
+                    queue.write_buffer(buffer, 0, array)
+                run_once(pipeline, group, 1)
+            wait()
+        work.check_written([read(each) for each in buffers], data)
+        yield clock.seconds / work.FRAMES
 
 
 @way("arithmetic", "", "arithmetic")
