@@ -68,10 +68,12 @@ from ._shaders.sources import Dependency, Source
 from ._shaders.spirv import Reflection
 from ._shaders.spirv_types import Binding, Member
 from ._shaders.stage import ShaderStage
+from ._shaders.validator import validate_spirv
 from ._shared.changes import LayoutChange, changed_layouts
 from ._shared.layout import Attribute, Field, StructLayout
 from ._shared.loader import SharedFile, load_shared
 from ._shared.struct import Struct
+from ._worker import serve_if_asked as _serve_if_asked
 from .pickling import name_publicly as _name_publicly
 
 __version__ = "0.1.0"
@@ -119,6 +121,7 @@ __all__ = [
     "CompiledShader",
     "compile_shader",
     "compile_shaders",
+    "validate_spirv",
     "ShaderStage",
     "Reflection",
     "Binding",
@@ -180,3 +183,4 @@ __all__ = [
 ]
 
 _name_publicly(__name__, private=_pickled.PRIVATE, released=_pickled.RELEASED)
+_serve_if_asked()

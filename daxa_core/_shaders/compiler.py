@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import os
+import contextlib
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, overload
 
@@ -12,20 +13,21 @@ from .. import _checks as checks
 from .._errors import (
     DaxaError,
     Diagnostic,
-    PluginError,
     ShaderCompileError,
     ShaderWarning,
     UsageError,
 )
 from .._plugins import Plugins, resolve_plugins
 from .._warnings import warn_at_user
-from .frontend import CompileRequest, Frontend
+from .frontend import CompileRequest, Frontend, run_frontend
 from .header import Header
+from .lines import embed_sources, place_of
 from .shader import CompiledShader, Shader, ShaderLike
 from .sources import Dependency, SourceError, Sources
 from .specialization import specialize
 from .spirv import reflect
 from .stage import ShaderStage, stage_in_name
+from .validator import Complaint, find_complaint, has_validator, validator_setting
 
 
 def compile_shader(
@@ -93,7 +95,7 @@ def compile_shaders(
         debug: As for `compile_shader`.
         return_errors: Put each error in the list, in place of raising the first.
     """
-    from concurrent.futures import ThreadPoolExecutor
+    from .._worker.pool import run_all
 
     if isinstance(shaders, CompiledShader):
         raise UsageError("shaders must be a list of shaders. For one, call compile_shader.")
@@ -103,20 +105,17 @@ def compile_shaders(
     ]
     checks.boolean(return_errors, "return_errors")
     chosen = resolve_plugins(plugins)
-    results: list[Any] = []
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
-        futures = [
-            threads.submit(_compile_quietly, each, its_stage, chosen, cache, debug)
+    results = run_all(
+        [
+            partial(_compile_quietly, each, its_stage, chosen, cache, debug)
             for each, its_stage in jobs
         ]
-        for future in futures:
-            try:
-                results.append(future.result())
-                _show_warnings(results[-1])
-            except DaxaError as error:
-                if not return_errors:
-                    raise
-                results.append(error)
+    )
+    for result in results:
+        if not isinstance(result, Exception):
+            _show_warnings(result)
+        elif not (return_errors and isinstance(result, DaxaError)):
+            raise result
     return results
 
 
@@ -175,19 +174,13 @@ def _load_spirv(shader: Shader, path: Path, stage: ShaderStage | None) -> Compil
 def _compile(
     shader: Shader, stage: ShaderStage, plugins: Plugins, cache: bool, debug: bool
 ) -> CompiledShader:
-    if shader.language is not None:
-        frontend = plugins.frontend(shader.language)
-    else:
-        frontend = plugins.frontend_for(shader.name)
-    headers = plugins.headers(frontend.headers or frontend.name)
-    defines = {**shader.defines, "DAXA_SHADER": "1", "DAXA_SHADER_STAGE": str(stage.value)}
-    if debug:
-        defines["DAXA_DEBUG"] = "1"
+    frontend, headers, defines = _setting(shader, stage, plugins, debug)
     used = (frontend, *map(plugins.frontend, frontend.builds_on))
     key = [
         [(each.name, each.version()) for each in used],
         shader.entry_point,
         debug,
+        validator_setting(),
         source_key(shader, defines, headers),
     ]
     if cache and (cached := load_current(key)):
@@ -196,21 +189,13 @@ def _compile(
         compiled.warnings = tuple(Diagnostic(*fields) for fields in warnings)
         return compiled
 
-    sources = Sources(headers, shader.include_dirs, shader.virtual_files, shader.root_paths)
-    try:
-        assert not isinstance(shader.source, bytes)
-        main = sources.open_main(shader.path, shader.source, shader.name)
-        request = CompileRequest(
-            main, stage, shader.entry_point, defines, sources, plugins, debug=debug
-        )
-        spirv = _run(frontend, request)
-    except SourceError as cause:
-        error = ShaderCompileError(str(cause))
+    spirv, request, sources = _run(shader, stage, plugins, debug)
+    if has_validator() and (complaint := find_complaint(spirv)):
+        error = _invalid(complaint, shader, plugins, request)
         error.dependencies = sources.dependencies
-        raise error from None
-    except ShaderCompileError as error:
-        error.dependencies = sources.dependencies
-        raise
+        raise error
+    if debug:
+        spirv = embed_sources(spirv, sources.by_name)
     # A frontend may rename the entry point, so the module is asked for its only one.
     compiled = _finish(spirv, shader.name, stage, None, sources.dependencies)
     compiled.warnings = tuple(sources.warnings)
@@ -218,6 +203,20 @@ def _compile(
         record = [compiled.entry_point, compiled.warnings]
         _cache.store(key, [record, compiled.dependencies], compiled.spirv)
     return compiled
+
+
+def _setting(
+    shader: Shader, stage: ShaderStage, plugins: Plugins, debug: bool
+) -> tuple[Frontend, dict[str, Header], dict[str, str]]:
+    """A shader's frontend, with the headers and the defines that it gets."""
+    if shader.language is not None:
+        frontend = plugins.frontend(shader.language)
+    else:
+        frontend = plugins.frontend_for(shader.name)
+    defines = {**shader.defines, "DAXA_SHADER": "1", "DAXA_SHADER_STAGE": str(stage.value)}
+    if debug:
+        defines["DAXA_DEBUG"] = "1"
+    return frontend, plugins.headers(frontend.headers or frontend.name), defines
 
 
 def source_key(shader: Shader, defines: Mapping[str, str], headers: Mapping[str, Header]) -> Any:
@@ -244,21 +243,43 @@ def load_current(key: Any) -> tuple[Any, tuple[Dependency, ...], bytes] | None:
     return (record, dependencies, payload) if current else None
 
 
-def _run(frontend: Frontend, request: CompileRequest) -> bytes:
+def _run(
+    shader: Shader, stage: ShaderStage, plugins: Plugins, debug: bool
+) -> tuple[bytes, CompileRequest, Sources]:
+    """What the frontend makes of a shader, with the request and the files that it read."""
+    frontend, headers, defines = _setting(shader, stage, plugins, debug)
+    sources = Sources(headers, shader.include_dirs, shader.virtual_files, shader.root_paths)
     try:
-        spirv = frontend.compile(request)
-    except DaxaError:
-        raise
-    except Exception as error:
-        raise PluginError(
-            f"the frontend '{frontend.name}' failed on {request.source.name} with "
-            f"{type(error).__name__}: {error}. Report this to its authors."
-        ) from error
-    if not isinstance(spirv, bytes):
-        raise PluginError(
-            f"the frontend '{frontend.name}' returned {checks.show(spirv)}, not bytes."
+        assert not isinstance(shader.source, bytes)
+        main = sources.open_main(shader.path, shader.source, shader.name)
+        request = CompileRequest(
+            main, stage, shader.entry_point, defines, sources, plugins, debug=debug
         )
-    return spirv
+        return run_frontend(frontend, request), request, sources
+    except SourceError as cause:
+        error = ShaderCompileError(str(cause))
+        error.dependencies = sources.dependencies
+        raise error from None
+    except ShaderCompileError as error:
+        error.dependencies = sources.dependencies
+        raise
+
+
+def _invalid(
+    complaint: Complaint, shader: Shader, plugins: Plugins, request: CompileRequest
+) -> ShaderCompileError:
+    """The error for invalid output. A compile with line numbers may show where it comes from."""
+    place = None
+    with contextlib.suppress(DaxaError):
+        with_lines = _run(shader, request.stage, plugins, debug=True)[0]
+        if again := find_complaint(with_lines):
+            place = place_of(with_lines, again.instruction)
+    message = (
+        "the compiler accepts this shader, but what it makes of it breaks a rule of Vulkan:\n"
+        f"{complaint.text}\nMend the shader if the rule points at a mistake in it. Otherwise the "
+        "fault is the compiler's, so write that part another way."
+    )
+    return request.error([Diagnostic(*(place or (request.source.name, 0)), message)])
 
 
 def _finish(

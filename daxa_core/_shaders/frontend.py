@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import abc
-import contextlib
 import copy
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol
 
-from .._errors import Diagnostic, ShaderCompileError
+from .. import _checks as checks
+from .._errors import DaxaError, Diagnostic, PluginError, ShaderCompileError
 from .._hints import for_source
 from .sources import Source, SourceError, Sources, line_of_include, literal_includes
 from .stage import ShaderStage
@@ -54,6 +55,30 @@ class Languages(Protocol):
     def names(self) -> list[str]: ...
 
     def frontend(self, language: str) -> Frontend: ...
+
+
+class _SentLanguages:
+    """The part of a plugin set that goes to a worker with a frontend."""
+
+    def __init__(self, plugins: Languages, frontend: Frontend) -> None:
+        self._names, self._for = plugins.names(), frontend.name
+        self._frontends: dict[str, Frontend] = {}
+        wanted = list(frontend.builds_on)
+        for language in wanted:
+            if language not in self._frontends:
+                self._frontends[language] = plugins.frontend(language)
+                wanted += self._frontends[language].builds_on
+
+    def names(self) -> list[str]:
+        return self._names
+
+    def frontend(self, language: str) -> Frontend:
+        if language not in self._frontends:
+            raise PluginError(
+                f"the isolated frontend '{self._for}' delegates to '{language}', so it must list "
+                "that in builds_on."
+            )
+        return self._frontends[language]
 
 
 class CompileRequest:
@@ -136,12 +161,14 @@ class CompileRequest:
         request = copy.copy(self)
         vars(request).update(changes)
         self._sources.by_name.setdefault(request.source.name, request.source)
-        return self._plugins.frontend(language).compile(request)
+        return run_frontend(self._plugins.frontend(language), request)
 
-    @contextlib.contextmanager
-    def limit(self, *, seconds: float, advice: str = "") -> Iterator[None]:
+    def limit(self, *, seconds: float, advice: str = "") -> AbstractContextManager[None]:
         """In a worker, end the compile if this block takes more processor time than `seconds`."""
-        yield
+        from .._worker.child import processor_limit
+
+        cause = f"the compiler was stopped after {seconds:g} s in a step that should be quick."
+        return processor_limit(seconds, f"{cause} {advice}".strip())
 
     def warn(self, diagnostics: Iterable[Diagnostic]) -> None:
         """Report warnings. The user sees them now, and whenever the result comes from the cache."""
@@ -157,3 +184,62 @@ class CompileRequest:
             lines.append(f"... and {len(located) - _MAX_SHOWN} more.")
         lines += for_source(self._sources.user_code(), self._plugins.names())
         return ShaderCompileError("\n".join(lines), located)
+
+
+def run_frontend(frontend: Frontend, request: CompileRequest) -> bytes:
+    """Compile, in a worker if the frontend asks for one."""
+    if not frontend.isolated:
+        return _compile(frontend, request)
+    from .._worker import outcomes, pool
+
+    sent, sources = copy.copy(request), request._sources
+    sent._plugins = _SentLanguages(request._plugins, frontend)
+    try:
+        done = pool.call(_compile_in_worker, frontend, sent, on_progress=sources.note_dependency)
+    except outcomes.Stopped as stopped:
+        raise request.error([Diagnostic(request.source.name, 0, str(stopped))]) from None
+    except outcomes.Failed as failed:
+        raise _failure(frontend, request, str(failed).strip().splitlines()[-1]) from failed
+    result, its_sources = done.value
+    sources.take_over(its_sources)
+    if isinstance(result, bytes):
+        return result
+    error, trace = result
+    raise error from (outcomes.Failed(trace) if trace else None)
+
+
+def _compile_in_worker(
+    frontend: Frontend, request: CompileRequest
+) -> tuple[bytes | tuple[DaxaError, str], Sources]:
+    from .._worker.child import report
+
+    # A watcher needs the files of a compile that crashes, too.
+    request._sources.on_dependency = report
+    try:
+        return _compile(frontend, request), request._sources
+    except DaxaError as error:
+        import traceback
+
+        # Pickling drops an error's cause, which the frontend's authors need.
+        return (error, traceback.format_exc() if error.__cause__ else ""), request._sources
+
+
+def _compile(frontend: Frontend, request: CompileRequest) -> bytes:
+    try:
+        spirv = frontend.compile(request)
+    except DaxaError:
+        raise
+    except Exception as error:
+        raise _failure(frontend, request, f"{type(error).__name__}: {error}") from error
+    if not isinstance(spirv, bytes):
+        raise PluginError(
+            f"the frontend '{frontend.name}' returned {checks.show(spirv)}, not bytes."
+        )
+    return spirv
+
+
+def _failure(frontend: Frontend, request: CompileRequest, cause: str) -> PluginError:
+    return PluginError(
+        f"the frontend '{frontend.name}' failed on {request.source.name} with {cause}. "
+        "Report this to its authors."
+    )

@@ -6,7 +6,7 @@ import codecs
 import os
 import re
 import stat
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -146,7 +146,8 @@ class Sources:
         virtual_files: Mapping[str, str],
         root_paths: Sequence[Path] = (),
     ) -> None:
-        self._headers = headers
+        # Without the wrappers, which only the host needs, and which cannot go to a worker.
+        self._headers = {name: header._replace(wrappers={}) for name, header in headers.items()}
         self._include_dirs = include_dirs
         self._root_paths = root_paths
         self._main_folder: list[Path] = []  # Empty if the main source is no file.
@@ -156,10 +157,21 @@ class Sources:
         self._includes = 0
         self.by_name: dict[str, Source] = {}
         self.warnings: list[Diagnostic] = []
+        self.on_dependency: Callable[[Dependency], object] = id  # Told of each as it is found.
 
     @property
     def dependencies(self) -> tuple[Dependency, ...]:
         return tuple(Dependency(*pair) for pair in self._looked_at.items())
+
+    def note_dependency(self, dependency: Dependency) -> None:
+        """The first content counts: if the file changes meanwhile, the result is out of date."""
+        if self._looked_at.get(dependency.path) is None:
+            self._looked_at[dependency.path] = dependency.digest
+            self.on_dependency(dependency)
+
+    def take_over(self, copy: Sources) -> None:
+        """Continue from where a copy of this object got to in a worker."""
+        vars(self).update(vars(copy), on_dependency=self.on_dependency)
 
     def open_main(self, path: Path | None, text: str | None, name: str) -> Source:
         if path is not None:
@@ -253,13 +265,13 @@ class Sources:
         return self._add(name, self._virtual[name]) if name in self._virtual else None
 
     def _file(self, path: Path, *, is_header: bool = False) -> Source | None:
-        key = str(path)
-        self._looked_at.setdefault(key, None)
-        data = read_file(path)
+        data = None
+        try:
+            data = read_file(path)
+        finally:
+            self.note_dependency(Dependency(str(path), None if data is None else digest(data)))
         if data is None:
             return None
-        if self._looked_at[key] is None:
-            self._looked_at[key] = digest(data)
         # One name per file, however it was reached, so that `#pragma once` holds.
         real = path.resolve()
         self._folders.setdefault(str(real), path.parent)

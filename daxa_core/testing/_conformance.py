@@ -121,5 +121,6 @@ class FrontendConformance(abc.ABC):
         fresh = compile_shader(path, stage=self.stage, plugins=plugins, cache=False)
         assert compile_shader(path, stage=self.stage, plugins=plugins) == fresh
         monkeypatch.setattr(type(plugins.frontend(self.language)), "compile", None)
+        monkeypatch.setenv("DAXA_COMPILE_IN_PROCESS", "1")  # A worker would not see the change.
         cached = compile_shader(path, stage=self.stage, plugins=plugins)
         assert pickle.loads(pickle.dumps(cached)) == fresh

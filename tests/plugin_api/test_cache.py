@@ -11,12 +11,14 @@ from support.programs import run
 pytestmark = pytest.mark.once
 
 LANGUAGES = {"glsl": glsl, "hlsl": hlsl}
-# Compiles, then prints the workgroup's width and the compilers that are in the process.
+# Compiles, then prints the workgroup's width the compilers that are in the process, and
+# whether it has used a worker.
 PROBE = """
 import pathlib, sys, daxa_core
 print(daxa_core.compile_shader(sys.argv[1]).reflect().local_size[0])
 maps = pathlib.Path("/proc/self/maps").read_text()
-print(*(name for name in ("libglslang.", "libslang-compiler.") if name in maps))
+print(*(name for name in ("libglslang", "libslang") if name in maps))
+print("worker" * ("daxa_core._worker.pool" in sys.modules))
 """
 
 
@@ -41,6 +43,7 @@ def compiles(frontend, monkeypatch):
         return original(self, request)
 
     monkeypatch.setattr(frontend, "compile", counted)
+    monkeypatch.setenv("DAXA_COMPILE_IN_PROCESS", "1")
     return names
 
 
@@ -97,9 +100,9 @@ def test_a_damaged_entry_is_made_again(tmp_path, language, compiles):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
-def test_a_second_process_loads_no_compiler(tmp_path, language):
+def test_a_second_process_starts_no_worker_and_neither_loads_a_compiler(tmp_path, language):
     path = tmp_path / f"a.{language}"
     path.write_text(glsl.DAXA + LANGUAGES[language].workgroup(6))
     first, second = (run(sys.executable, "-c", PROBE, path, cwd=tmp_path).split() for _ in "12")
-    assert first == ["6", {"glsl": "libglslang.", "hlsl": "libslang-compiler."}[language]]
+    assert first == ["6", "worker"]
     assert second == ["6"]

@@ -18,6 +18,7 @@ class Glsl(Frontend):
         *(".rgen", ".rahit", ".rchit", ".rmiss", ".rint", ".rcall"),
     )
     sample = "#include <daxa/daxa.inl>\nvoid main() {}"
+    isolated = True
 
     def version(self) -> str:
         from ._locate import version
