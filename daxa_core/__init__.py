@@ -2,6 +2,7 @@
 
 from . import _pickled
 from ._cache import cache_dir
+from ._compiler import compile_shader, compile_shaders
 from ._errors import (
     DaxaError,
     DeviceLostError,
@@ -60,7 +61,6 @@ from ._gpu.values.raster_state import Blend, Stencil
 from ._hooks import PLUGIN_API, Command, Driver, Feature, TableBinding, hookimpl
 from ._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
 from ._plugins import PluginInfo, Plugins
-from ._shaders.compiler import compile_shader, compile_shaders
 from ._shaders.frontend import CompileRequest, Frontend
 from ._shaders.header import Header
 from ._shaders.shader import CompiledShader, Shader

@@ -10,10 +10,10 @@ import re
 from pathlib import Path
 
 from .. import __version__
+from .._compiler import compile_shader
 from .._errors import SharedFileError, UsageError
 from .._hooks import Command
 from .._plugins import resolve_plugins
-from .._shaders.compiler import compile_shader
 from .._shaders.shader import Shader
 from .._shaders.stage import ShaderStage
 from .._shared.loader import load_shared

@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from .._cache import cache_dir
+from .._compiler import compile_shader
 from .._errors import DaxaError
 from .._gpu.driver.connection import open_loader
 from .._gpu.instance import Instance
 from .._plugins import resolve_plugins
-from .._shaders.compiler import compile_shader
 from .._shaders.frontend import Frontend
 from .._shaders.shader import Shader
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from .. import _cache, _hints
 from .._checks import suggestion
+from .._compiler import load_current, source_key
 from .._errors import Diagnostic, SharedFileError
 from .._plugins import Plugins, resolve_plugins
-from .._shaders.compiler import load_current, source_key
 from .._shaders.shader import Defines, PathLike, Shader
 from .._shaders.sources import Dependency, SourceError, Sources
 from .expressions import evaluate

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from .._compiler import compile_shader
 from .._errors import ShaderCompileError
 from .._gpu.device import Device
 from .._plugins import Plugins
-from .._shaders.compiler import compile_shader
 from .._shaders.shader import Shader, ShaderLike
 from .._shaders.stage import ShaderStage
 

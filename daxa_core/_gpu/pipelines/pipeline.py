@@ -11,9 +11,9 @@ from typing import Any, ClassVar, NamedTuple
 
 from ... import _checks as checks
 from ... import vk
+from ..._compiler import compile_shader
 from ..._errors import DaxaError, UsageError
 from ..._plugins import Plugins
-from ..._shaders.compiler import compile_shader
 from ..._shaders.shader import CompiledShader, Shader, ShaderLike
 from ..._shaders.spirv import Reflection
 from ..._shaders.spirv_types import Binding
@@ -128,7 +128,9 @@ class Program:
         self, device: PipelineDevice, stage: ShaderStage, shader: ShaderLike
     ) -> CompiledShader:
         if stage in _STAGE_FEATURES:
-            device._logical.features.require(_STAGE_FEATURES[stage], f"a {stage.name.lower()} shader")
+            device._logical.features.require(
+                _STAGE_FEATURES[stage], f"a {stage.name.lower()} shader"
+            )
         if self._layouts and not isinstance(shader, CompiledShader):
             shader = Shader.of(shader)
             moved = {**shader.defines, "DAXA_GPU_TABLE_SET_BINDING": len(self._layouts)}

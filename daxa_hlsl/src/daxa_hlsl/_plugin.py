@@ -19,6 +19,7 @@ class HlslFrontend(Frontend):
     aliases = ("slang",)
     extensions = (".hlsl", ".slang")
     sample = "#include <daxa/daxa.inl>\n[numthreads(1, 1, 1)] void main() {}"
+    isolated = True
 
     def version(self) -> str:
         from ._locate import version

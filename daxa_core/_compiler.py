@@ -8,26 +8,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal, overload
 
-from .. import _cache
-from .. import _checks as checks
-from .._errors import (
+from . import _cache
+from . import _checks as checks
+from ._errors import (
     DaxaError,
     Diagnostic,
     ShaderCompileError,
     ShaderWarning,
     UsageError,
 )
-from .._plugins import Plugins, resolve_plugins
-from .._warnings import warn_at_user
-from .frontend import CompileRequest, Frontend, run_frontend
-from .header import Header
-from .lines import embed_sources, place_of
-from .shader import CompiledShader, Shader, ShaderLike
-from .sources import Dependency, SourceError, Sources
-from .specialization import specialize
-from .spirv import reflect
-from .stage import ShaderStage, stage_in_name
-from .validator import Complaint, find_complaint, has_validator, validator_setting
+from ._plugins import Plugins, resolve_plugins
+from ._shaders.frontend import CompileRequest, Frontend, run_frontend
+from ._shaders.header import Header
+from ._shaders.lines import embed_sources, place_of
+from ._shaders.shader import CompiledShader, Shader, ShaderLike
+from ._shaders.sources import Dependency, SourceError, Sources
+from ._shaders.specialization import specialize
+from ._shaders.spirv import reflect
+from ._shaders.stage import ShaderStage, stage_in_name
+from ._shaders.validator import Complaint, find_complaint, has_validator, validator_setting
+from ._warnings import warn_at_user
 
 
 def compile_shader(
@@ -95,7 +95,7 @@ def compile_shaders(
         debug: As for `compile_shader`.
         return_errors: Put each error in the list, in place of raising the first.
     """
-    from .._worker.pool import run_all
+    from ._worker.pool import run_all
 
     if isinstance(shaders, CompiledShader):
         raise UsageError("shaders must be a list of shaders. For one, call compile_shader.")
