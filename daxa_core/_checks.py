@@ -13,8 +13,6 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from ._errors import UsageError
 from ._ids import Id
 
@@ -68,6 +66,8 @@ def is_real(value: object) -> bool:
     """Whether `value` is one real number. bfloat16 and its like are no `numbers.Real`."""
     if isinstance(value, numbers.Real):
         return True
+    import numpy as np  # Not at the top, since compile workers start without it.
+
     is_added = isinstance(value, np.generic) and value.dtype.isbuiltin == 2
     return is_added and np.can_cast(type(value), np.float32)
 
@@ -76,7 +76,7 @@ def number(value: Any, what: str, low: float = -F32_MAX, high: float = F32_MAX) 
     """Return `value` as a float from `low` to `high`."""
     if not is_real(value) or isinstance(value, Id):
         raise UsageError(f"{what} must be a number, not {show(value)}.")
-    if not low <= (float(value) if isinstance(value, np.generic) else value) <= high:
+    if not low <= (float(value) if hasattr(value, "dtype") else value) <= high:
         raise UsageError(f"{what} is {show(value)}, but must be from {low:g} to {high:g}.")
     return float(value)
 

@@ -62,7 +62,8 @@ def test_the_version_follows_the_compiler(tmp_path, monkeypatch):
 @pytest.mark.once
 def test_the_compiler_loads_late_and_slangpy_never():
     program = """
-import sys, daxa_core as daxa
+import os, sys, daxa_core as daxa
+os.environ["DAXA_COMPILE_IN_PROCESS"] = "1"
 daxa.Plugins().frontend("hlsl").version()
 assert "daxa_hlsl._slang" not in sys.modules
 daxa.compile_shader(daxa.Shader(source=sys.argv[1], language="slang"), cache=False)
