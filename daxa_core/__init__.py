@@ -35,6 +35,7 @@ from ._gpu.queue.timestamps import QueryPoolInfo, TimestampQueryPool
 from ._gpu.resources.buffers import BufferInfo
 from ._gpu.resources.image_info import ImageInfo, ImageViewInfo
 from ._gpu.resources.memory_block import MemoryBlock, MemoryBlockInfo, MemoryRequirements
+from ._gpu.resources.pools import ResourceInfo
 from ._gpu.resources.samplers import SamplerInfo
 from ._gpu.values.enums import (
     AddressMode,
@@ -85,6 +86,7 @@ __all__ = [
     "Device",
     "DeviceInfo",
     "MemoryReport",
+    "ResourceInfo",
     "Features",
     "Limits",
     "Id",

@@ -1,5 +1,6 @@
 """For plugins that reach Vulkan: see `device.native` and `cmd.native`, and `daxa_core.vk`."""
 
+from ._enums import NamedEnum
 from ._gpu.commands.native_commands import NativeCommands
 from ._gpu.lifetime.garbage import Owned
 from ._gpu.lifetime.handle import Handle
@@ -12,6 +13,7 @@ from .pickling import name_publicly
 __all__ = [
     "Handle",
     "IdTable",
+    "NamedEnum",
     "NativeBuffer",
     "NativeCommands",
     "NativeDevice",

@@ -21,6 +21,7 @@ from .resources.host_data import as_bytes
 from .resources.image_info import ImageInfo, ImageViewInfo, Span, describe_image
 from .resources.images import Image
 from .resources.memory_block import DeviceWithMemory, MemoryBlock, MemoryRequirements, check_offset
+from .resources.pools import ResourceInfo
 from .resources.regions import Region, region
 from .resources.samplers import SamplerInfo
 from .values.enums import (
@@ -252,27 +253,33 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
         logical = self._logical
         with logical.lock:
             if logical.failure or self._garbage.busy:
+                if logical.has_nothing_to_destroy:
+                    return
                 logical.check()
                 self._garbage.collect()
             self._buffers.destroy(self._buffers.get(buffer, "the buffer to destroy"))
 
     def destroy_image(self, image: ImageId) -> None:
         """Kill the id and its views now. The memory goes once no work can use it."""
-        logical = self._logical
-        with logical:
+        if self._logical.has_nothing_to_destroy:
+            return
+        with self._logical:
             self._images.destroy(self._images.image(image, "the image to destroy"))
             self._garbage.collect()
 
     def destroy_image_view(self, view: ImageViewId) -> None:
         """Kill the id now. This may come before or after `destroy_image`."""
+        if self._logical.has_nothing_to_destroy:
+            return
         with self._logical:
             self._images.destroy_view(view)
             self._garbage.collect()
 
     def destroy_sampler(self, sampler: SamplerId) -> None:
         """Kill the id now."""
-        logical = self._logical
-        with logical:
+        if self._logical.has_nothing_to_destroy:
+            return
+        with self._logical:
             self._samplers.destroy(self._samplers.get(sampler, "the sampler to destroy"))
             self._garbage.collect()
 
@@ -285,6 +292,12 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
             kinds = (ImageViewId, ImageId) if isinstance(id, ImageViewId) else (type(id),)
             pools = self._registry.pools
             return any(id in pools[kind].records for kind in kinds if kind in pools)
+
+    def live_resources(self) -> list[ResourceInfo]:
+        """Every id that is alive, with its name and size, the oldest first: to find a leak."""
+        with self._logical:
+            self._garbage.collect()
+            return self._resources.live()
 
     def info_buffer(self, buffer: BufferId) -> BufferInfo:
         """Describe a buffer."""

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 from .. import _checks as checks
 from .. import vk
 from .._errors import UsageError
-from .._ids import Id, ImageId
+from .._ids import BufferId, Id, ImageId
 from .context import Context
-from .lifetime.garbage import Owned
+from .lifetime.garbage import IdOwner, Owned
 from .lifetime.holds import Borrowed, Cleanup
 from .queue.semaphores import BinarySemaphore
 from .resources.id_table import Held, IdTable, lifetimes
@@ -101,9 +102,14 @@ class NativeDevice:
         with self._logical:
             self._queues.deferred.append(flush)
 
+    def flush(self) -> None:
+        """Call what was deferred now, and then wait if the main queue is far behind."""
+        self._queues.before_submit(self._queues.main)
+
     def state(self, key: object, create: Callable[[], T]) -> T:
         """A plugin's own state for this device, made on first use."""
-        with self._logical:
+        logical = self._logical
+        with logical.lock if logical.has_nothing_to_destroy and key in self._states else logical:
             if key not in self._states:
                 self._states[key] = create()
             return self._states[key]  # type: ignore[no-any-return]
@@ -139,6 +145,18 @@ class NativeDevice:
         with self._logical:
             self._garbage.collect()
             return Owned(self._garbage, Cleanup(destroy, lifetimes(self._resources, holds)))
+
+    def own_id(self, id: BufferId | ImageId) -> Owned:
+        """Have a buffer or an image destroyed soon after the result is dropped or released.
+
+        Unlike a call of `destroy_buffer` from a finalizer, that is safe on any thread, at any time.
+        """
+        with self._logical:
+            if type(id) not in (BufferId, ImageId):
+                raise UsageError(f"own_id takes a BufferId or an ImageId, not {checks.show(id)}.")
+            self._resources.record(id)
+            destroy = functools.partial(self._resources.destroy_if_alive, id)
+            return Owned(self._garbage, IdOwner(destroy))
 
     def create_buffer(
         self, size: int, *, memory: Memory = Memory.DEVICE, alignment: int = 1

@@ -1,9 +1,9 @@
 """Shader stages."""
 
-import enum
+from .._enums import NamedEnum
 
 
-class ShaderStage(enum.IntEnum):
+class ShaderStage(NamedEnum):
     """A stage of a pipeline. The value is what a shader sees as `DAXA_SHADER_STAGE`."""
 
     COMPUTE = 0

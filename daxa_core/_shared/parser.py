@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import contextlib
-import enum
 from typing import Any
 
+from .._enums import NamedEnum
 from .._errors import DaxaError
 from .._ids import ID_TYPES, BufferId
 from . import layout
@@ -306,7 +306,7 @@ class Parser:
         if name:
             self._define(self.types, name, kind)
             with contextlib.suppress(ValueError, TypeError):  # Python reserves a few member names.
-                self._define(self.enums, name, enum.IntEnum(name, values))
+                self._define(self.enums, name, NamedEnum(name, values))  # type: ignore[call-arg, arg-type]
         return kind
 
     def _struct(self, cursor: Cursor, fallback: str = "") -> StructLayout:

@@ -77,7 +77,7 @@ def submit_with(
     """Under the lock: a submission with semaphores, or to a queue other than the main one."""
     queues = device._queues
     # Collecting may free images, so it comes before they are listed.
-    device._garbage.collect()
+    device._garbage.collect_before(recordings)
     exclusive = device._resources.images.exclusive
     touched = _touched(exclusive, contents) if queue.family != queues.main.family else {}
     for image in touched:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import functools
 import threading
@@ -24,7 +25,10 @@ class LogicalDevice:
         lock: The one lock of the device and of all its parts. It is re-entrant.
         failure: The error that every call raises from now on, if any. Written under the lock.
         forked: Whether this is a forked child, in which the driver must never be called.
+        exiting: Whether Python is exiting, which closes all devices before the last finalizers.
     """
+
+    exiting = False
 
     def __init__(
         self, physical: PhysicalDevice, name: str, on_failure: Callable[[str], None]
@@ -59,6 +63,11 @@ class LogicalDevice:
     def check(self) -> None:
         if self.failure:
             raise self.failure[0](self.failure[1])
+
+    @property
+    def has_nothing_to_destroy(self) -> bool:
+        """At exit, a finalizer may destroy what closing already has. That is no mistake."""
+        return self.exiting and self.failure is not None
 
     def __enter__(self) -> None:
         self.lock.acquire()
@@ -129,3 +138,6 @@ class LogicalDevice:
             self.destroy(*self._permanent.pop())
         self.vk.vkDestroyDevice(self.handle, None)
         self.physical.connection.release()
+
+
+atexit.register(setattr, LogicalDevice, "exiting", True)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Protocol
 
-from .holds import Holder, Lifetime
+from .holds import Cleanup, Holder, Lifetime
 
 
 class BusyQueue(Protocol):
@@ -15,6 +15,12 @@ class BusyQueue(Protocol):
     in_flight: deque[tuple[int, list[Lifetime]]]
 
     def poll(self) -> None: ...
+
+
+class IdOwner(Cleanup):
+    """Its function destroys an id. That retires the resource, so this need not be retired first."""
+
+    __slots__ = ()
 
 
 class Garbage:
@@ -26,6 +32,7 @@ class Garbage:
         dropped: Members of those two whose Python object is gone. A finalizer may run on any
             thread, in the middle of anything, so it only appends here.
         busy: The queues with work in flight. Each enters and leaves by itself.
+        _submitting: Recordings that have ended, and are about to reach their queue.
     """
 
     def __init__(self, open_recordings: Collection[Holder]) -> None:
@@ -34,10 +41,12 @@ class Garbage:
         self.host_views: dict[Lifetime, None] = {}
         self.dropped: deque[Lifetime] = deque()
         self.busy: dict[BusyQueue, None] = {}
+        self._submitting: Sequence[Holder] = ()
 
     def retire(self, lifetime: Lifetime) -> None:
         """Release the owner's hold, and leave the object to open recordings and submitted work."""
-        for recording in self._open_recordings:
+        recordings = self._open_recordings
+        for recording in (*recordings, *self._submitting) if self._submitting else recordings:
             lifetime.holds += 1
             recording.held.append(lifetime)
         for queue in self.busy:
@@ -52,6 +61,14 @@ class Garbage:
         if self.dropped:
             self.retire_dropped()
 
+    def collect_before(self, submitting: Sequence[Holder]) -> None:
+        """The same, but these recordings may use what was dropped, so they hold it."""
+        self._submitting = submitting
+        try:
+            self.collect()
+        finally:
+            self._submitting = ()
+
     def retire_dropped(self) -> None:
         while self.dropped:
             lifetime = self.dropped.popleft()
@@ -62,7 +79,10 @@ class Garbage:
                 lifetime.release()
             elif lifetime in self.owned:
                 del self.owned[lifetime]
-                self.retire(lifetime)
+                if isinstance(lifetime, IdOwner):
+                    lifetime.release()
+                else:
+                    self.retire(lifetime)
 
     def close_recordings(self) -> None:
         for holder in [each for each in self.owned if isinstance(each, Holder)]:

@@ -70,6 +70,8 @@ class Queues:
         self.uploads = Uploads(logical, self.staging)
         self.deferred: deque[Callable[[], object]] = deque()
         self.host_waits: list[HostWait] = []
+        # A deferred submission never waits first: an error or Ctrl-C there would lose its work.
+        self._running_deferred = False
         # The main queue's number for the last of the core's own submissions.
         self._last_own = 0
 
@@ -84,14 +86,19 @@ class Queues:
 
     def run_deferred(self) -> None:
         with self._logical:
-            while self.deferred:
-                self.deferred.popleft()()
+            was_running, self._running_deferred = self._running_deferred, True
+            try:
+                while self.deferred:
+                    self.deferred.popleft()()
+            finally:
+                self._running_deferred = was_running
 
     def before_submit(self, queue: DeviceQueue) -> None:
         """Let work that a plugin kept back go first, and wait if the queue is too far behind."""
         if self.deferred:
             self.run_deferred()
-        if queue.submitted - queue.completed > _MAX_IN_FLIGHT and not self.host_waits:
+        is_behind = queue.submitted - queue.completed > _MAX_IN_FLIGHT
+        if is_behind and not self.host_waits and not self._running_deferred:
             queue.wait(queue.submitted - _MAX_IN_FLIGHT)
 
     def submit(
@@ -104,7 +111,7 @@ class Queues:
     ) -> int:
         """Under the lock: submit a user's work, which may touch the `exclusive` images."""
         if self._garbage.dropped or self._garbage.busy:
-            self._garbage.collect()
+            self._garbage.collect_before(recordings)
         if self._fresh or self.uploads.steps:
             self.send_waiting()
         main = self.main
@@ -168,6 +175,7 @@ class Queues:
 
     def drain(self) -> None:
         """Under the lock, when out of room: let the work end that holds destroyed resources."""
+        self.run_deferred()
         self.send_uploads()
         self._garbage.collect()
         if not self.host_waits:

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Generator
+from typing import Any
+
 from ... import _checks as checks
 from ..values.enums import Queue
 from .device_queue import DeviceQueue
 from .queues import DeviceWithQueues
 
+# A wait on another thread cannot be cancelled, so it is kept this short.
+_AWAIT_SECONDS = 0.05
+
 
 class Submission:
-    """Work that was handed to the device. Work on another queue can list it in `wait=`."""
+    """Work that was handed to the device.
+
+    Work on another queue can list it in `wait=`, and an asyncio task can `await` it.
+    """
 
     __slots__ = ("_device", "_number", "_queue")
 
@@ -26,6 +35,12 @@ class Submission:
         if queues.uploads.steps:
             queues.send_uploads()
         return self._queue.wait(self._number, checks.timeout(timeout))
+
+    def __await__(self) -> Generator[Any, None, None]:
+        import asyncio
+
+        while not self.done:
+            yield from asyncio.to_thread(self.wait, _AWAIT_SECONDS).__await__()
 
     @property
     def done(self) -> bool:

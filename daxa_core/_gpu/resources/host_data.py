@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import array as arrays
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _arrays
 from ... import _checks as checks
 from ..._errors import InvalidIdError, UsageError
 from ..._ids import ID_TYPES, BufferId, Id, address_of, fits, issued_range
@@ -25,15 +25,7 @@ def check_struct(registry: Registry, value: Struct) -> None:
 
 
 def checked_dtype(dtype: Any) -> np.dtype[Any]:
-    try:
-        checked: np.dtype[Any] = np.dtype(np.uint8 if dtype is None else dtype)
-    except (TypeError, ValueError, SyntaxError):
-        raise UsageError(
-            f"dtype must be a numpy dtype or a shared struct, not {checks.show(dtype)}."
-        ) from None
-    if checked.hasobject or not checked.itemsize or checked.kind == "T":
-        raise UsageError(f"the dtype {checked} is not plain data. Use numbers or a shared struct.")
-    return checked
+    return _arrays.dtype(np.uint8 if dtype is None else dtype)
 
 
 def as_bytes(registry: Registry, data: Any, named: list[int] | None = None) -> NDArray[np.uint8]:
@@ -57,23 +49,16 @@ def as_bytes(registry: Registry, data: Any, named: list[int] | None = None) -> N
 
 
 def as_array(data: Any) -> NDArray[Any]:
-    array = data
     if isinstance(data, type | dict):
         raise UsageError(
             f"data cannot be {checks.show(data)}. For a shared struct, call its class with the "
             "fields: shared.Name(field=...)."
         )
-    if type(data) is not np.ndarray:
-        if not isinstance(data, memoryview | arrays.array) and not any(
-            hasattr(data, protocol) for protocol in ("__array__", "__array_interface__")
-        ):
-            raise _not_data(data)
-        try:
-            array = np.asarray(data)
-        except (TypeError, ValueError):
-            raise _not_data(data) from None
-    checked_dtype(array.dtype)
-    return array  # type: ignore[no-any-return]
+    array = data if type(data) is np.ndarray else _arrays.view_of(data, "data")
+    if array is None:
+        raise _not_data(data)
+    _arrays.dtype(array.dtype)
+    return array
 
 
 def _not_data(data: Any) -> UsageError:

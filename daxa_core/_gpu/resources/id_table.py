@@ -103,6 +103,8 @@ class IdTable:
 
     def destroy(self, id: Id) -> None:
         """Kill the id now, and free what it names when nothing can use it."""
+        if self._logical.has_nothing_to_destroy:
+            return
         with self._logical:
             self._pool.destroy(self._pool.get(id, "the id to destroy"))
             self._garbage.collect()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _arrays
 from ... import _checks as checks
 from ..._errors import UsageError
 from ..values.enums import ImageAspect
@@ -25,7 +26,8 @@ def complete_options(data: Any, options: dict[str, Any]) -> None:
         raise UsageError("bytes have no shape, so the image needs format= and size=.")
     array = as_array(data)
     if format is None:
-        format = format_for(array.dtype, array.shape[-1] if array.ndim > 2 else 1)
+        dtype = _arrays.widened(np.empty(0, array.dtype)).dtype
+        format = format_for(dtype, array.shape[-1] if array.ndim > 2 else 1)
         if format is None:
             raise UsageError(
                 f"no format matches {array.dtype} of the shape {array.shape}. Pass format=."
@@ -76,6 +78,7 @@ def texel_bytes(part: Region, data: Any) -> NDArray[np.uint8]:
         return array.reshape(-1).view(np.uint8)
     if [n for n in array.shape if n != 1] != [n for n in part.shape if n != 1]:
         raise _wrong_shape(array.shape, outer_shape(part), format)
+    array = _arrays.widened(array)
     if array.dtype.kind not in ("fiub" if unit.dtype.kind == "f" else "iub"):
         raise UsageError(
             f"data is {array.dtype}, but {format.name} holds {unit.dtype}. Scale and convert it, "

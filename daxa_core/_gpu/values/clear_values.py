@@ -18,7 +18,7 @@ from .formats import Format, is_color, number_kind
 
 def clear_value(format: Format, value: Any, what: str) -> Any:
     """A number for every channel, or up to four; or a depth, a stencil or (depth, stencil)."""
-    single = isinstance(value, numbers.Number)
+    single = isinstance(value, numbers.Number) or checks.is_real(value)
     if not is_color(format):
         parts = (value,) if single else checks.items(value, what, 1, 2)
         if len(parts) == 1:

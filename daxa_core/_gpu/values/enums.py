@@ -2,6 +2,8 @@
 
 import enum
 
+from ..._enums import NamedEnum, NamedFlag
+
 
 class Memory(enum.Enum):
     """Where a buffer lives."""
@@ -14,7 +16,7 @@ class Memory(enum.Enum):
     """Mapped, and on the device where it has such memory. The host should only write it."""
 
 
-class ImageUsage(enum.IntFlag):
+class ImageUsage(NamedFlag):
     """What an image may be used for."""
 
     TRANSFER_SRC = 0x1
@@ -25,7 +27,7 @@ class ImageUsage(enum.IntFlag):
     DEPTH_STENCIL_ATTACHMENT = 0x20
 
 
-class ImageAspect(enum.IntEnum):
+class ImageAspect(NamedEnum):
     """Which part of a texel is meant."""
 
     COLOR = 0x1
@@ -33,7 +35,7 @@ class ImageAspect(enum.IntEnum):
     STENCIL = 0x4
 
 
-class ImageViewType(enum.IntEnum):
+class ImageViewType(NamedEnum):
     """How a shader sees an image."""
 
     REGULAR_1D = 0
@@ -45,14 +47,14 @@ class ImageViewType(enum.IntEnum):
     CUBE_ARRAY = 6
 
 
-class Filter(enum.IntEnum):
+class Filter(NamedEnum):
     """How to read between texels or mip levels."""
 
     NEAREST = 0
     LINEAR = 1
 
 
-class AddressMode(enum.IntEnum):
+class AddressMode(NamedEnum):
     """What a sampler reads outside the image."""
 
     REPEAT = 0
@@ -62,7 +64,7 @@ class AddressMode(enum.IntEnum):
     MIRROR_CLAMP_TO_EDGE = 4
 
 
-class BorderColor(enum.IntEnum):
+class BorderColor(NamedEnum):
     """What `AddressMode.CLAMP_TO_BORDER` reads."""
 
     FLOAT_TRANSPARENT_BLACK = 0
@@ -73,7 +75,7 @@ class BorderColor(enum.IntEnum):
     INT_OPAQUE_WHITE = 5
 
 
-class ReductionMode(enum.IntEnum):
+class ReductionMode(NamedEnum):
     """How a sampler combines the texels that it filters."""
 
     WEIGHTED_AVERAGE = 0
@@ -81,7 +83,7 @@ class ReductionMode(enum.IntEnum):
     MAX = 2
 
 
-class CompareOp(enum.IntEnum):
+class CompareOp(NamedEnum):
     """How a new value is tested against the stored one."""
 
     NEVER = 0
@@ -105,7 +107,7 @@ class Queue(enum.Enum):
     """Takes copies of buffers and of plain colour images, and `clear_buffer`."""
 
 
-class PipelineStage(enum.IntFlag):
+class PipelineStage(NamedFlag):
     """Kinds of work, to narrow a barrier."""
 
     DRAW_INDIRECT = 0x2
@@ -122,7 +124,7 @@ class PipelineStage(enum.IntFlag):
     PRE_RASTERIZATION_SHADERS = 1 << 38
 
 
-class Topology(enum.IntEnum):
+class Topology(NamedEnum):
     """How vertices make primitives."""
 
     POINT_LIST = 0
@@ -134,14 +136,14 @@ class Topology(enum.IntEnum):
     PATCH_LIST = 10
 
 
-class PolygonMode(enum.IntEnum):
+class PolygonMode(NamedEnum):
     """How a triangle is drawn."""
 
     FILL = 0
     LINE = 1
 
 
-class CullMode(enum.IntEnum):
+class CullMode(NamedEnum):
     """Which triangles are dropped."""
 
     NONE = 0
@@ -150,14 +152,14 @@ class CullMode(enum.IntEnum):
     FRONT_AND_BACK = 3
 
 
-class FrontFace(enum.IntEnum):
+class FrontFace(NamedEnum):
     """The winding of a front face, as seen in the picture."""
 
     COUNTER_CLOCKWISE = 0
     CLOCKWISE = 1
 
 
-class BlendFactor(enum.IntEnum):
+class BlendFactor(NamedEnum):
     """What a colour is multiplied by in blending."""
 
     ZERO = 0
@@ -173,7 +175,7 @@ class BlendFactor(enum.IntEnum):
     SRC_ALPHA_SATURATE = 14
 
 
-class BlendOp(enum.IntEnum):
+class BlendOp(NamedEnum):
     """How the two sides of a blend combine."""
 
     ADD = 0
@@ -183,7 +185,7 @@ class BlendOp(enum.IntEnum):
     MAX = 4
 
 
-class StencilOp(enum.IntEnum):
+class StencilOp(NamedEnum):
     """What happens to a stencil value."""
 
     KEEP = 0

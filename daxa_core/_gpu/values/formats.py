@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import enum
 import functools
 import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._enums import NamedEnum
 from .enums import ImageAspect
 
 
-class Format(enum.IntEnum):
+class Format(NamedEnum):
     """The format of an image's texels, named and numbered as in Vulkan."""
 
     R4G4B4A4_UNORM_PACK16 = 2
@@ -153,6 +153,16 @@ class Format(enum.IntEnum):
     def aspects(self) -> tuple[ImageAspect, ...]:
         """Colour; or depth, stencil or both."""
         return _aspects(self)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The dtype that `read_image` gives: of a channel, a packed texel, or a block's byte."""
+        return texel(self, self.aspects[0]).dtype
+
+    @property
+    def channels(self) -> int:
+        """The length of the last axis that `read_image` gives."""
+        return texel(self, self.aspects[0]).channels
 
 
 class Texel(NamedTuple):

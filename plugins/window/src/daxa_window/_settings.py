@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import enum
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from daxa_core import FeatureError, Format, ImageUsage, UsageError, vk
+from daxa_core.native import NamedEnum
 
 from . import _vulkan as wsi
 
@@ -19,7 +19,7 @@ _PREFERRED = (
 )
 
 
-class PresentMode(enum.IntEnum):
+class PresentMode(NamedEnum):
     """When a presented image reaches the screen."""
 
     IMMEDIATE = 0
