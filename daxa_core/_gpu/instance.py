@@ -78,6 +78,12 @@ class Instance:
                 return [driver]
         if named.lower().endswith(".json") and Path(named).is_file():
             return [Driver(named, Path(named).absolute())]
+        if named.lower().partition(":")[0] == "radv":
+            raise NoDeviceError(
+                f"the driver '{named}' must be loaded as a process starts. Run "
+                "`daxa drivers run radv:navi21 -- COMMAND` (from daxa-drivers). For a real Radeon, "
+                "leave out DAXA_DRIVER and driver=."
+            )
         known = ", ".join(["system", *(driver.name for driver in drivers)])
         raise NoDeviceError(
             f"the driver '{named}', which DAXA_DRIVER or driver= names, is not installed. Run "

@@ -216,6 +216,16 @@ class PhysicalDeviceDriverProperties(Struct):
     )
 
 
+class PhysicalDeviceSubgroupSizeControlProperties(Struct):
+    STYPE = 1000225000
+    _fields_ = chained(
+        minSubgroupSize=u32,
+        maxSubgroupSize=u32,
+        maxComputeWorkgroupSubgroups=u32,
+        requiredSubgroupSizeStages=u32,
+    )
+
+
 class PhysicalDeviceSubgroupProperties(Struct):
     STYPE = 1000094000
     _fields_ = chained(

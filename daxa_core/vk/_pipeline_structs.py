@@ -39,6 +39,11 @@ class PipelineLayoutCreateInfo(Struct):
     )
 
 
+class PipelineShaderStageRequiredSubgroupSizeCreateInfo(Struct):
+    STYPE = 1000225001
+    _fields_ = chained(requiredSubgroupSize=u32)
+
+
 class PipelineShaderStageCreateInfo(Struct):
     STYPE = 18
     _fields_ = chained(

@@ -69,6 +69,11 @@ class DeviceBufferMemoryRequirements(Struct):
     _fields_ = chained(pCreateInfo=ptr(BufferCreateInfo))
 
 
+class ImageFormatListCreateInfo(Struct):
+    STYPE = 1000147000
+    _fields_ = chained(viewFormatCount=u32, pViewFormats=ptr(enum))
+
+
 class ImageCreateInfo(Struct):
     STYPE = 14
     _fields_ = chained(

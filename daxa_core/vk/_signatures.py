@@ -6,6 +6,7 @@ from . import _command_structs as commands
 from . import _device_structs as devices
 from . import _extension_structs as extensions
 from . import _pipeline_structs as pipelines
+from . import _report_structs as reports
 from . import _resource_structs as resources
 from ._base import bool32, enum, f32, handle, i32, ptr, size_t, string, u32, u64, void_p
 
@@ -96,6 +97,25 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "vkFlushMappedMemoryRanges": (result, void_p, u32, ptr(resources.MappedMemoryRange)),
     "vkInvalidateMappedMemoryRanges": (result, void_p, u32, ptr(resources.MappedMemoryRange)),
     **_object("Buffer", resources.BufferCreateInfo),
+    "vkGetPhysicalDeviceMemoryProperties2": (
+        None,
+        void_p,
+        ptr(reports.PhysicalDeviceMemoryProperties2),
+    ),
+    "vkGetPipelineExecutablePropertiesKHR": (
+        result,
+        void_p,
+        ptr(reports.PipelineInfoKHR),
+        ptr(u32),
+        ptr(reports.PipelineExecutablePropertiesKHR),
+    ),
+    "vkGetPipelineExecutableStatisticsKHR": (
+        result,
+        void_p,
+        ptr(reports.PipelineExecutableInfoKHR),
+        ptr(u32),
+        ptr(reports.PipelineExecutableStatisticKHR),
+    ),
     "vkGetDeviceBufferMemoryRequirements": (
         None,
         void_p,

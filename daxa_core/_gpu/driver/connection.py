@@ -12,7 +12,7 @@ from typing import Any
 from ... import vk
 from ..._errors import FeatureError, NoDeviceError, ValidationError
 from ..._hooks import Driver
-from . import process
+from . import process, quirks
 
 API_VERSION = 1 << 22 | 3 << 12
 _VALIDATION_LAYER = b"VK_LAYER_KHRONOS_validation"
@@ -82,6 +82,11 @@ class Connection:
         layer = next((p for p in offered if p.kind == "validation" and self.validation), None)
         values = {}
         if driver:
+            if quirks.is_elevated():
+                raise NoDeviceError(
+                    "the loader takes only the system's drivers in a process with raised "
+                    "privileges. Run from a shell that is not an administrator's"
+                )
             values["VK_DRIVER_FILES"] = values["VK_ICD_FILENAMES"] = str(driver.path)
         if layer:
             folders = [str(Path(layer.path).parent), os.environ.get("VK_LAYER_PATH")]
@@ -156,6 +161,10 @@ class Connection:
         messenger = vk.handle()
         self.functions.vkCreateDebugUtilsMessengerEXT(self.handle, info, None, messenger)
         self._messenger = messenger
+
+    def forget_messages(self, name: str) -> None:
+        for message in [each for each in self.messages if each.startswith(f"[{name}]")]:
+            self.messages.remove(message)
 
     def retain(self) -> None:
         with process.lock:

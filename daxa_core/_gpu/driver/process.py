@@ -6,6 +6,7 @@ import atexit
 import contextlib
 import ctypes
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -36,6 +37,12 @@ def begin_use() -> None:
     global _used
     if forked:
         raise UsageError(FORKED)
+    # Recording takes no lock, and counts on the GIL to make each command atomic.
+    if not getattr(sys, "_is_gil_enabled", lambda: True)():
+        raise UsageError(
+            "Daxa needs the GIL, and this Python runs without it. Start Python with `-X gil=1`, "
+            "or set PYTHON_GIL=1."
+        )
     _used = True
     run_queued()
 
