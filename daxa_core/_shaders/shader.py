@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .. import _checks as checks
 from .._errors import Diagnostic, UsageError
+from .push_block import PushBlock, push_block
 from .sources import Dependency
 from .spirv import Reflection, reflect
 from .stage import ShaderStage
@@ -214,6 +215,10 @@ class CompiledShader(_CompiledFields):
     def reflect(self) -> Reflection:
         """What the entry point needs from a device and a pipeline."""
         return reflect(self.spirv, self.name, self.stage, self.entry_point)
+
+    def push_block(self) -> PushBlock:
+        """The fields of its push constants, and what it does with each."""
+        return push_block(self.spirv, self.name, self.stage, self.entry_point)
 
     def __bytes__(self) -> bytes:
         return self.spirv

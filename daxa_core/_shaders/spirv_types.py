@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import array
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_NAME, _MEMBER_NAME, _DECORATE, _MEMBER_DECORATE = 5, 6, 71, 72
-_BOOL, _INT, _FLOAT, _VECTOR, _MATRIX, _IMAGE, _SAMPLER, _SAMPLED_IMAGE = range(20, 28)
-_ARRAY, _RUNTIME_ARRAY, _STRUCT, _POINTER, _ACCELERATION_STRUCTURE = 28, 29, 30, 32, 5341
-_CONSTANTS = (43, 44, 50, 51)
-_BUFFER_BLOCK, _ROW_MAJOR, _ARRAY_STRIDE, _MATRIX_STRIDE, _BUILT_IN = 3, 4, 6, 7, 11
-_LOCATION, _BINDING, _DESCRIPTOR_SET, _OFFSET = 30, 33, 34, 35
-_WORKGROUP_SIZE = 25
-_STORAGE_BUFFER_CLASS, _PHYSICAL_STORAGE_BUFFER_CLASS = 12, 5349
-_DIMENSIONS = {0: "1D", 1: "2D", 2: "3D", 3: "Cube"}
+from ..spirv import BuiltIn, Decoration, Dim, Module, Op, StorageClass, constant_values
+
+_DIMENSIONS = {Dim.Dim1D: "1D", Dim.Dim2D: "2D", Dim.Dim3D: "3D", Dim.Cube: "Cube"}
 _MAX_MEMBERS = 1 << 16
+# The values of VkDescriptorType, since shaders must not import the binding.
+_SAMPLER, _COMBINED, _SAMPLED_IMAGE, _STORAGE_IMAGE, _UNIFORM_TEXELS, _STORAGE_TEXELS = range(6)
+_UNIFORM_BUFFER, _STORAGE_BUFFER, _INPUT_ATTACHMENT, _ACCELERATION = 6, 7, 10, 1000150000
 
 
 class Binding(NamedTuple):
@@ -54,177 +49,187 @@ class Member(NamedTuple):
     type: str
 
 
-def string_at(operands: list[int], start: int) -> tuple[str, int]:
-    """A literal string, and the index of the operand after it."""
-    data = array.array("I", operands[start:]).tobytes()
-    if b"\0" not in data:
-        raise ValueError("a string has no end")
-    end = data.index(0)
-    return data[:end].decode("utf-8", "replace"), start + end // 4 + 1
+class ImageType(NamedTuple):
+    """The arguments of `Op.TypeImage`."""
+
+    id: int
+    number: int
+    dim: int
+    depth: int
+    arrayed: int
+    multisampled: int
+    sampled: int
+    format: int
+
+    @property
+    def is_storage(self) -> bool:
+        return self.sampled == 2
 
 
 class Types:
-    def __init__(self) -> None:
-        self._types: dict[int, tuple[int, list[int]]] = {}
-        self._constants: dict[int, list[int]] = {}
-        # Keyed by (id, member), with -1 for the id itself.
-        self._names: dict[tuple[int, int], str] = {}
-        self._decorations: defaultdict[tuple[int, int], dict[int, int]] = defaultdict(dict)
+    """A module's tables, each read once, and the questions that need several of them."""
+
+    def __init__(self, module: Module) -> None:
+        self.declared = module.types()
+        self.constants = constant_values(module)
+        self.names, self.member_names = module.names(), module.member_names()
+        self.decorations = module.decorations()
+        self.member_decorations = module.member_decorations()
+        # These two keep deeply nested structs from taking exponential time.
         self._sizes: dict[int, int] = {}
         self._visits = 0
-        self.computed: dict[int, int] = {}
-
-    def note(self, opcode: int, operands: list[int]) -> None:
-        if _BOOL <= opcode <= _POINTER or opcode == _ACCELERATION_STRUCTURE:
-            self._types[operands[0]] = opcode, operands[1:]
-        elif opcode in _CONSTANTS:
-            self._constants[operands[1]] = operands[2:]
-        elif opcode == _DECORATE:
-            self._decorations[operands[0], -1][operands[1]] = operands[-1]
-        elif opcode == _MEMBER_DECORATE:
-            self._decorations[operands[0], operands[1]][operands[2]] = operands[-1]
-        elif opcode == _NAME:
-            self._names[operands[0], -1] = string_at(operands, 1)[0]
-        elif opcode == _MEMBER_NAME:
-            self._names[operands[0], operands[1]] = string_at(operands, 2)[0]
 
     def constant(self, identifier: int) -> int:
         """A constant's value. One that has none counts as 1."""
-        return self.computed.get(identifier, self._constants.get(identifier, [1])[0])
+        return int(self.constants.get(identifier, 1))
 
     def workgroup_size(self) -> tuple[int, ...]:
-        for (target, _), decorations in self._decorations.items():
-            if decorations.get(_BUILT_IN) == _WORKGROUP_SIZE and target in self._constants:
-                x, y, z = map(self.constant, self._constants[target])
+        for target, marks in self.decorations.items():
+            if marks.get(Decoration.BuiltIn) == BuiltIn.WorkgroupSize and target in self.constants:
+                x, y, z = self.constants[target]
                 return x, y, z
         return ()
 
     def pointee(self, pointer: int) -> int:
-        return self._types[pointer][1][1]
+        return self.declared[pointer].args[2]
 
     def size(self, kind: int, member: dict[int, int] | None = None) -> int:
         """Bytes from a value's start to the end of its last number."""
-        opcode, operands = self._types[kind]
-        if opcode in (_INT, _FLOAT):
+        op, (_, *operands) = self.declared[kind]
+        member = member or {}
+        if op in (Op.TypeInt, Op.TypeFloat):
             return operands[0] // 8
-        if opcode == _VECTOR:
+        if op == Op.TypeVector:
             return self.size(operands[0]) * operands[1]
-        if opcode == _MATRIX:
-            scalar, rows = self._types[operands[0]][1]
-            lines, length = (operands[1], rows)[:: -1 if _ROW_MAJOR in (member or {}) else 1]
+        if op == Op.TypeMatrix:
+            _, scalar, rows = self.declared[operands[0]].args
+            lines, length = (operands[1], rows)[:: -1 if Decoration.RowMajor in member else 1]
             line = length * self.size(scalar)
-            return (lines - 1) * (member or {}).get(_MATRIX_STRIDE, line) + line
-        if opcode == _ARRAY:
+            return (lines - 1) * member.get(Decoration.MatrixStride, line) + line
+        if op == Op.TypeArray:
             element = self.size(operands[0], member)
-            stride = self._decorations[kind, -1].get(_ARRAY_STRIDE, element)
+            stride = self.decorations[kind].get(Decoration.ArrayStride, element)
             return (self.constant(operands[1]) - 1) * stride + element
-        if opcode == _STRUCT:
+        if op == Op.TypeStruct:
             if kind not in self._sizes:
                 end = 0
                 for index, field in enumerate(operands):
-                    marks = self._decorations[kind, index]
-                    end = max(end, marks.get(_OFFSET, end) + self.size(field, marks))
+                    marks = self.member_decorations[kind, index]
+                    end = max(end, marks.get(Decoration.Offset, end) + self.size(field, marks))
                 self._sizes[kind] = end
             return self._sizes[kind]
-        return {_BOOL: 4, _POINTER: 8}.get(opcode, 0)
+        return {Op.TypeBool: 4, Op.TypePointer: 8}.get(op, 0)
 
     def members(self, kind: int, path: str = "", offset: int = 0) -> Iterator[Member]:
         """The leaves of a block. An array of structs is given by its first element."""
         self._visits += 1
         if self._visits > _MAX_MEMBERS:
             return
-        element, shape = self._unwrap(kind)
+        element, shape = self.unwrap(kind)
         suffix = "".join(f"[{length}:{stride}]" for length, stride in shape)
-        opcode, operands = self._types[element]
-        if opcode != _STRUCT:
+        op, args = self.declared[element]
+        if op != Op.TypeStruct:
             yield Member(path, offset, self._describe(element) + suffix)
             return
-        for index, field in enumerate(operands):
-            name = self._names.get((element, index), str(index))
-            start = offset + self._decorations[element, index].get(_OFFSET, 0)
+        for index, field in enumerate(args[1:]):
+            name = self.member_names.get((element, index), str(index))
+            start = offset + self.member_decorations[element, index].get(Decoration.Offset, 0)
             yield from self.members(field, f"{path}{suffix}.{name}" if path else name, start)
 
     def pointees(self) -> dict[str, tuple[Member, ...]]:
         return {
-            self._names.get((operands[1], -1), str(operands[1])): tuple(self.members(operands[1]))
-            for opcode, operands in self._types.values()
-            if opcode == _POINTER
-            and operands[0] == _PHYSICAL_STORAGE_BUFFER_CLASS
-            and self._types[operands[1]][0] == _STRUCT
+            self.names.get(args[2], str(args[2])): tuple(self.members(args[2]))
+            for op, args in self.declared.values()
+            if op == Op.TypePointer
+            and args[1] == StorageClass.PhysicalStorageBuffer
+            and self.declared[args[2]].op == Op.TypeStruct
         }
 
     def binding(self, variable: int, kind: int, storage: int) -> Binding:
-        element, shape = self._unwrap(kind)
-        opcode, operands = self._types[element]
-        image: list[int] = []
-        if opcode == _STRUCT:
-            old_style = _BUFFER_BLOCK in self._decorations[element, -1]
-            descriptor = 7 if storage == _STORAGE_BUFFER_CLASS or old_style else 6
-        elif opcode == _SAMPLED_IMAGE:
-            descriptor, image = 1, self._types[operands[0]][1]
-        elif opcode == _IMAGE:
-            image = operands
-            descriptor = {5: 4, 6: 10}.get(image[1], 2) + (image[5] == 2 and image[1] != 6)
+        element, shape = self.unwrap(kind)
+        op, args = self.declared[element]
+        image = None
+        if op == Op.TypeStruct:
+            old_style = Decoration.BufferBlock in self.decorations[element]
+            is_storage = storage == StorageClass.StorageBuffer or old_style
+            descriptor = _STORAGE_BUFFER if is_storage else _UNIFORM_BUFFER
+        elif op == Op.TypeSampledImage:
+            descriptor, image = _COMBINED, self.image(args[1])
+        elif op == Op.TypeImage:
+            image = self.image(element)
+            descriptor = _image_descriptor(image)
         else:
-            descriptor = {_SAMPLER: 0, _ACCELERATION_STRUCTURE: 1000150000}[opcode]
-        marks = self._decorations[variable, -1]
+            descriptor = {Op.TypeSampler: _SAMPLER, Op.TypeAccelerationStructureKHR: _ACCELERATION}[
+                op
+            ]
+        marks = self.decorations[variable]
         return Binding(
-            set=marks.get(_DESCRIPTOR_SET, 0),
-            binding=marks.get(_BINDING, 0),
+            set=marks.get(Decoration.DescriptorSet, 0),
+            binding=marks.get(Decoration.Binding, 0),
             descriptor_type=descriptor,
             length=math.prod(length for length, _ in shape),
             size=self.size(element),
-            name=self._names.get((variable, -1)) or self._names.get((element, -1), ""),
-            image=self._describe_image(image) if image else "",
-            image_format=image[6] if image else 0,
-            members=tuple(self.members(element)) if opcode == _STRUCT else (),
+            name=self.names.get(variable) or self.names.get(element, ""),
+            image=self.describe_image(image) if image else "",
+            image_format=image.format if image else 0,
+            members=tuple(self.members(element)) if op == Op.TypeStruct else (),
         )
 
     def locations(self, variables: list[tuple[int, int]]) -> dict[int, str]:
         """The kind of number at the first location of each variable or block member."""
         found = {}
         for variable, kind in variables:
-            element = self._unwrap(kind)[0]
-            opcode, operands = self._types[element]
-            places = [((variable, -1), element)]
-            if opcode == _STRUCT:
-                places += [((element, index), field) for index, field in enumerate(operands)]
-            for place, field in places:
-                if _LOCATION in self._decorations[place]:
+            for marks, field in self._decorated_parts(variable, kind):
+                if Decoration.Location in marks:
                     leaf = next(self.members(field), None)
-                    found[self._decorations[place][_LOCATION]] = leaf.type[0] if leaf else "f"
+                    found[marks[Decoration.Location]] = leaf.type[0] if leaf else "f"
         return found
 
     def built_ins(self, variables: list[tuple[int, int]]) -> frozenset[int]:
-        owners = {each for v, kind in variables for each in (v, self._unwrap(kind)[0])}
-        return frozenset(
-            marks[_BUILT_IN]
-            for (target, _), marks in self._decorations.items()
-            if target in owners and _BUILT_IN in marks
-        )
+        parts = (marks for each in variables for marks, _ in self._decorated_parts(*each))
+        return frozenset(m[Decoration.BuiltIn] for m in parts if Decoration.BuiltIn in m)
 
-    def _unwrap(self, kind: int) -> tuple[int, list[tuple[int, int]]]:
+    def _decorated_parts(self, variable: int, kind: int) -> Iterator[tuple[dict[int, int], int]]:
+        """The decorations and the type of a variable, and of each member if it is a block."""
+        element = self.unwrap(kind)[0]
+        yield self.decorations[variable], element
+        op, args = self.declared[element]
+        for index, field in enumerate(args[1:] if op == Op.TypeStruct else ()):
+            yield self.member_decorations[element, index], field
+
+    def unwrap(self, kind: int) -> tuple[int, list[tuple[int, int]]]:
         """The element of nested arrays, and their lengths and strides."""
-        opcode, operands = self._types[kind]
-        if opcode not in (_ARRAY, _RUNTIME_ARRAY):
+        op, args = self.declared[kind]
+        if op not in (Op.TypeArray, Op.TypeRuntimeArray):
             return kind, []
-        element, shape = self._unwrap(operands[0])
-        length = self.constant(operands[1]) if opcode == _ARRAY else 0
-        return element, [(length, self._decorations[kind, -1].get(_ARRAY_STRIDE, 0)), *shape]
+        element, shape = self.unwrap(args[1])
+        length = self.constant(args[2]) if op == Op.TypeArray else 0
+        return element, [(length, self.decorations[kind].get(Decoration.ArrayStride, 0)), *shape]
 
     def _describe(self, kind: int) -> str:
-        opcode, operands = self._types[kind]
-        if opcode in (_VECTOR, _MATRIX):
-            return f"{self._describe(operands[0])}x{operands[1]}"
-        if opcode in (_INT, _FLOAT):
-            return f"{'f' if opcode == _FLOAT else 'i' if operands[1] else 'u'}{operands[0]}"
-        return "pointer" if opcode == _POINTER else "bool"
+        op, args = self.declared[kind]
+        if op in (Op.TypeVector, Op.TypeMatrix):
+            return f"{self._describe(args[1])}x{args[2]}"
+        if op in (Op.TypeInt, Op.TypeFloat):
+            return f"{'f' if op == Op.TypeFloat else 'i' if args[2] else 'u'}{args[1]}"
+        return "pointer" if op == Op.TypePointer else "bool"
 
-    def _describe_image(self, image: list[int]) -> str:
-        prefix = self._describe(image[0])[0].replace("f", "")
+    def image(self, kind: int) -> ImageType:
+        return ImageType(*self.declared[kind].args[: len(ImageType._fields)])
+
+    def describe_image(self, image: ImageType, noun: str = "") -> str:
         return (
-            prefix
-            + _DIMENSIONS.get(image[1], "")
-            + "MS" * (image[4] == 1)
-            + "Array" * (image[3] == 1)
+            self._describe(image.number)[0].replace("f", "")
+            + noun
+            + _DIMENSIONS.get(image.dim, "")
+            + "MS" * (image.multisampled == 1)
+            + "Array" * (image.arrayed == 1)
         )
+
+
+def _image_descriptor(image: ImageType) -> int:
+    if image.dim == Dim.SubpassData:
+        return _INPUT_ATTACHMENT
+    if image.dim == Dim.Buffer:
+        return _STORAGE_TEXELS if image.is_storage else _UNIFORM_TEXELS
+    return _STORAGE_IMAGE if image.is_storage else _SAMPLED_IMAGE
