@@ -17,6 +17,7 @@ from ._errors import (
     ShaderWarning,
     SharedFileError,
     UsageError,
+    UsageWarning,
     ValidationError,
 )
 from ._gpu.commands.attachments import Attachment
@@ -62,8 +63,11 @@ from ._gpu.values.raster_state import Blend, Stencil
 from ._hooks import PLUGIN_API, Command, Driver, Feature, TableBinding, hookimpl
 from ._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
 from ._plugins import PluginInfo, Plugins
+from ._shaders.block_fields import BlockField
+from ._shaders.field_use import FieldUse
 from ._shaders.frontend import CompileRequest, Frontend
 from ._shaders.header import Header
+from ._shaders.push_block import PushBlock
 from ._shaders.shader import CompiledShader, Shader
 from ._shaders.sources import Dependency, Source
 from ._shaders.spirv import Reflection
@@ -128,6 +132,9 @@ __all__ = [
     "Reflection",
     "Binding",
     "Member",
+    "PushBlock",
+    "BlockField",
+    "FieldUse",
     "cache_dir",
     "load_shared",
     "SharedFile",
@@ -181,6 +188,7 @@ __all__ = [
     "ValidationError",
     "PluginWarning",
     "ShaderWarning",
+    "UsageWarning",
     "Diagnostic",
 ]
 

@@ -57,6 +57,10 @@ class PluginWarning(UserWarning):
     """A plugin was left out because it is broken. The others still work."""
 
 
+class UsageWarning(UsageError, UserWarning):
+    """A call is allowed, but is probably a mistake. With debugging on, it is raised."""
+
+
 class ShaderWarning(UserWarning):
     """A shader compiles, but may not mean what it says. `CompiledShader.warnings` has the same."""
 

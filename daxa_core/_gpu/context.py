@@ -30,6 +30,7 @@ class Context:
         name: str,
         sizes: Mapping[str, int | None],
         force_staging: bool,
+        debug: bool,
     ) -> None:
         self.force_staging = force_staging
         self.sizes = table_sizes(sizes, physical.limits())
@@ -39,7 +40,7 @@ class Context:
         self._open_recordings: dict[Recording, None] = {}
 
         self.garbage = garbage = Garbage(self._open_recordings)
-        self.logical = logical = LogicalDevice(physical, name, self._block_recorders)
+        self.logical = logical = LogicalDevice(physical, name, debug, self._block_recorders)
         self.allocator = Allocator(logical, force_staging, self._reclaim)
         try:
             logical.set_name(vk.OBJECT_TYPE_DEVICE, logical.handle, name)

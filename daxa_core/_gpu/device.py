@@ -74,6 +74,7 @@ class Device(DeviceResources):
         plugins: The instance's plugin set.
         features: The optional features that it has.
         limits: Its limits.
+        debug: Whether debugging is on.
         native: Its Vulkan handles, for plugins.
     """
 
@@ -88,6 +89,7 @@ class Device(DeviceResources):
         self.plugins = instance.plugins
         self.features = self._logical.features
         self.limits = self._logical.limits
+        self.debug = self._logical.debug
         self.native = NativeDevice(context)
 
     def __repr__(self) -> str:

@@ -118,6 +118,7 @@ class Instance:
         max_images: int | None = None,
         max_samplers: int | None = None,
         force_staging: bool | None = None,
+        debug: bool | None = None,
     ) -> Device:
         """Open a device, with every optional feature that its adapter has.
 
@@ -130,18 +131,20 @@ class Instance:
             max_samplers: By default 1,000.
             force_staging: Transfer as a discrete GPU must, even where memory is shared: for
                 tests. By default `DAXA_FORCE_STAGING`.
+            debug: Report mistakes inside shaders, and raise each `UsageWarning`. By default
+                `DAXA_DEBUG`.
         """
         process.begin_use()
         if force_staging is None:
             force_staging = switched_on("DAXA_FORCE_STAGING")
+        force_staging = checks.boolean(force_staging, "force_staging")
+        debug = switched_on("DAXA_DEBUG") if debug is None else checks.boolean(debug, "debug")
         sizes = {"max_buffers": max_buffers, "max_images": max_images, "max_samplers": max_samplers}
         with process.lock:
             if self._closed:
                 raise UsageError("this instance is closed. Create a new one.")
             physical = self._choose(adapter)
-            context = Context(
-                physical, checks.text(name), sizes, checks.boolean(force_staging, "force_staging")
-            )
+            context = Context(physical, checks.text(name), sizes, force_staging, debug)
             self._contexts.add(context)
         return Device(self, context)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 from .. import _checks as checks
@@ -91,6 +91,14 @@ class NativeDevice:
     def waits_for_host(self) -> bool:
         """Whether submitted work waits for a semaphore that only the host can signal."""
         return bool(self._queues.host_waits)
+
+    def warn(self, message: str, *, key: Hashable = None) -> None:
+        """Report a call that is probably a mistake, as a `UsageWarning` at the user's line.
+
+        It is given once for that line and `key`, by default the message. With debugging on, it
+        is raised.
+        """
+        self._logical.warn(checks.text(message, "message"), key)
 
     def defer(self, flush: Callable[[], object]) -> None:
         """Have `flush` called once, under the lock, before the device next needs all earlier work.

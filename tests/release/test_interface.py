@@ -10,7 +10,8 @@ from support import interface
 
 RELEASES = sorted(Path(__file__).parent.glob("*/interface.json"))
 
-pytestmark = pytest.mark.once
+# A device has the limits of a feature only if it has the feature.
+pytestmark = [pytest.mark.once, pytest.mark.daxa_features("mesh_shader", "ray_tracing_pipeline")]
 
 
 def breaks(device):

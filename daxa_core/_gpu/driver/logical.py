@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 from ... import vk
 from ..._errors import DaxaError, DeviceLostError
+from ..._warnings import Suspicions
 from .adapter import PhysicalDevice
 from .connection import raise_messages
 from .quick import Quick
@@ -20,6 +21,8 @@ class LogicalDevice:
     """`with logical:` takes the lock, and raises if the device is closed, lost or forked.
 
     Attributes:
+        debug: Whether debugging is on.
+        warn: `warn(message, key)` reports a call that is probably a mistake.
         vk: The device's functions. `quick` has the busiest ones in a faster form.
         messages: What the validation layer has reported. It appends from any thread.
         lock: The one lock of the device and of all its parts. It is re-entrant.
@@ -31,10 +34,12 @@ class LogicalDevice:
     exiting = False
 
     def __init__(
-        self, physical: PhysicalDevice, name: str, on_failure: Callable[[str], None]
+        self, physical: PhysicalDevice, name: str, debug: bool, on_failure: Callable[[str], None]
     ) -> None:
         self.physical = physical
         self.name = name
+        self.debug = debug
+        self.warn = Suspicions(raises=debug)
         self.features = physical.features()
         self.limits = physical.limits()
         self.messages = physical.connection.messages
