@@ -1,7 +1,8 @@
 """Replays commands by Vulkan's rules of synchronisation, and finds the hazards left unordered.
 
 It shares nothing with the task graph. It is stricter than Vulkan in that a stage in a mask does
-not also stand for the logically earlier or later ones.
+not also stand for the logically earlier or later ones, and in that each timeline counts as a queue
+of its own, also where several share a `VkQueue`.
 """
 
 import dataclasses
@@ -44,9 +45,21 @@ class Barrier(NamedTuple):
     images: list[tuple[Bound, tuple[int, ...]]]
 
 
+class Submit(NamedTuple):
+    """Starts the events of one submission. Its points are (semaphore, value), for all stages."""
+
+    queue: int
+    waits: list[tuple[int, int]]
+    signals: list[tuple[int, int]]
+
+
 @dataclasses.dataclass
 class _Past:
+    """A touch, as one queue sees it. Another queue's has no stage here, until it is waited for."""
+
     touch: Touch
+    # Its queue, and the number of its submission.
+    origin: tuple[int, int]
     # The stages that wait for it; those that wait for its write to be available; who sees that.
     awaited_by: int = 0
     available_to: int = 0
@@ -105,11 +118,42 @@ def _overlap(a, b):
 
 
 class _Replay:
-    def __init__(self):
+    def __init__(self, queues):
         self.faults = []
-        self._past = []
+        # For each queue, the touches that it may still race with.
+        self._pasts = {queue: [] for queue in queues}
+        self._origin = 0, 0
+        # For each queue and each signalled point: the last submission of each queue before it.
+        self._known = {queue: {} for queue in queues}
+        self._points = {}
         # The images whose memory nothing else has written since they left UNDEFINED.
         self._intact = set()
+
+    def submit(self, submit):
+        queue = submit.queue
+        self._origin = queue, self._origin[1] + 1
+        waited = dict(self._known[queue])
+        for point in submit.waits:
+            for other, number in self._points.get(point, {}).items():
+                waited[other] = max(number, waited.get(other, 0))
+        self._known[queue] = waited
+        # A queue's own earlier work is left to its barriers.
+        self._pasts[queue] = [
+            old
+            for old in self._pasts[queue]
+            if old.origin[0] == queue or old.origin[1] > waited.get(old.origin[0], 0)
+        ]
+        for point in submit.signals:
+            self._points[point] = {**waited, queue: self._origin[1]}
+
+    @property
+    def _past(self):
+        return self._pasts[self._origin[0]]
+
+    def _remember(self, past):
+        unreachable = _Past(past.touch._replace(stage=0), self._origin)
+        for queue, pasts in self._pasts.items():
+            pasts.append(past if queue == self._origin[0] else unreachable)
 
     def touch(self, touch):
         for old in self._past:
@@ -121,7 +165,7 @@ class _Replay:
             self.faults.append(f"{touch} uses an image that was not discarded since aliasing")
         if touch.access & WRITES:
             self._overwrite(touch.resource)
-        self._past.append(_Past(touch))
+        self._remember(_Past(touch, self._origin))
 
     def _overwrite(self, resource):
         self._intact = {image for image in self._intact if not _aliased(image, resource)}
@@ -138,17 +182,22 @@ class _Replay:
                     write._replace(stage=STAGES)
                 ):
                     self.faults.append(f"the discard of {image} is not ordered after {old.touch}")
-            transitions.append(_Past(write, stages, stages, frozenset([(stages, access)])))
+            transitions.append(
+                _Past(write, self._origin, stages, stages, frozenset([(stages, access)]))
+            )
             self._intact.add(image)
         for image, _ in barrier.images:
             self._overwrite(image)
-        moved = [old.after(barrier.memory) for old in self._past] + transitions
-        self._past = [old for old in moved if not old.settled]
+        moved = [old.after(barrier.memory) for old in self._past]
+        self._past[:] = [old for old in moved if not old.settled]
+        for transition in transitions:
+            self._remember(transition)
 
 
 def find_faults(events):
-    """Describe each hazard among `events`, touches and barriers in the order of the queue."""
-    replay = _Replay()
+    """Describe each hazard among `events`, which are in the order of submission."""
+    replay = _Replay({event.queue for event in events if isinstance(event, Submit)})
+    steps = {Submit: replay.submit, Touch: replay.touch, Barrier: replay.barrier}
     for event in events:
-        (replay.touch if isinstance(event, Touch) else replay.barrier)(event)
+        steps[type(event)](event)
     return replay.faults

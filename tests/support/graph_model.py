@@ -45,6 +45,7 @@ class Op(NamedTuple):
     static: bool
     sampled: bool = False
     hidden: bool = False
+    queue: str = "main"
 
     def pairs(self):
         """Each key of `dst`, with the key of `src` that it is made from."""
@@ -119,6 +120,19 @@ def random_program(rng, kinds, count):
                 defined |= _cells(dst, homes)
                 break
     return Program(shapes, ops)
+
+
+def over_queues(rng, program):
+    """The same program, with each task on any queue that takes it. Neighbours often share one."""
+    ops, queue = [], "main"
+    for op in program.ops:
+        is_buffer = bool(program.shapes[op.dst.handle].words)
+        copies = op.kind in ("copy", "upload") or (op.kind == "clear" and is_buffer)
+        allowed = ["main", "compute", "transfer"][: 1 if op.kind == "draw" else 2 + copies]
+        if queue not in allowed or rng.random() < 0.5:
+            queue = str(rng.choice(allowed))
+        ops.append(op._replace(queue=queue))
+    return program._replace(ops=ops)
 
 
 def random_homes(rng, program):

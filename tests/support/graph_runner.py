@@ -148,16 +148,18 @@ class Runner:
     def _add(self, op, after):
         dst = self._target(op.dst)
         if op.kind == "clear":
-            return self.graph.add_clear(dst, value=op.value)
+            return self.graph.add_clear(dst, value=op.value, queue=op.queue)
         if op.kind == "copy":
-            return self.graph.add_copy(self._target(op.src), dst)
+            return self.graph.add_copy(self._target(op.src), dst, queue=op.queue)
         uses = {dst: _DST_ACCESS[op.kind]}
         if op.src:
             sampled = op.sampled and not self.program.shapes[op.src.handle].words
             stage = "FS" if op.kind == "draw" else "CS"
             uses[self._target(op.src)] = f"{stage}::{'SAMPLE' if sampled else 'READ'}"
         callback = functools.partial(self._shade if op.src else self._upload, op)
-        return self.graph.add_task(callback, uses=uses, after=after, static=op.static, name=op.kind)
+        return self.graph.add_task(
+            callback, uses=uses, after=after, static=op.static, queue=op.queue, name=op.kind
+        )
 
     def _upload(self, op, task):
         shape, id = self.program.shapes[op.dst.handle], task.id(self.handles[op.dst.handle])
@@ -212,16 +214,18 @@ class Runner:
             cmd.dispatch(length)
 
 
-def run_random_graphs(device, seed, kinds, trace=None):
+def run_random_graphs(device, seed, kinds, trace=None, queues=False, checks_results=True):
     """Two graphs take turns on the same resources, with swaps and writes between, and no wait."""
     rng = np.random.default_rng(seed)
     world = World(device, rng, trace)
-    runners = [Runner(world, model.random_program(rng, kinds, count)) for count in (24, 9)]
+    programs = [model.random_program(rng, kinds, count) for count in (24, 9)]
+    runners = [Runner(world, model.over_queues(rng, p) if queues else p) for p in programs]
     for turn in (0, 0, 1, 0, 1, 0, 0):
         runners[turn].execute()
         if rng.random() < 0.5:
             runners[turn].swap()
         if rng.random() < 0.3:
             world.overwrite(int(rng.integers(len(world.ids))))
-    world.assert_equal()
+    if checks_results:
+        world.assert_equal()
     return runners

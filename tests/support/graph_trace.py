@@ -21,6 +21,11 @@ def _masks(barrier):
     return barrier.srcStageMask, barrier.srcAccessMask, barrier.dstStageMask, barrier.dstAccessMask
 
 
+def _points(infos, count):
+    listed = infos[:count] if count else []
+    return [(each.semaphore, each.value) for each in listed if each.stageMask & c.ALL_COMMANDS]
+
+
 class Trace:
     """Make it before the device, and `watch` that. `events` is what was submitted, in order.
 
@@ -76,6 +81,10 @@ class Trace:
 
     def _vkQueueSubmit2(self, queue, count, address, fence):
         info = vk.SubmitInfo2.from_address(address)
+        waits = _points(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)
+        signals = _points(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)
+        # The last signal is that of the queue's own timeline.
+        self.events.append(c.Submit(signals[-1][0], waits, signals))
         for each in info.pCommandBufferInfos[: info.commandBufferInfoCount]:
             # A list that is submitted again runs new commands.
             fresh = collections.defaultdict(object)
@@ -90,7 +99,8 @@ class Trace:
         info = vk.DependencyInfo.from_address(address)
         memory = map(_masks, info.pMemoryBarriers[: info.memoryBarrierCount])
         images = info.pImageMemoryBarriers[: info.imageMemoryBarrierCount]
-        discards = [(self._bound[True, each.image], _masks(each)) for each in images]
+        undefined = (each for each in images if each.oldLayout == vk.IMAGE_LAYOUT_UNDEFINED)
+        discards = [(self._bound[True, each.image], _masks(each)) for each in undefined]
         self._recorded[commands].append(c.Barrier(list(memory), discards))
 
     def _vkCmdFillBuffer(self, commands, buffer, offset, size, word):

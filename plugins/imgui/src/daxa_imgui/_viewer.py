@@ -132,7 +132,7 @@ class GraphViewer:
         imgui.table_next_row()
         if name == report.batches[batch][0]:
             _cell(0, str(batch))
-            if parts := report.barriers[batch]:
+            if parts := [*report.waits.get(batch, ()), *report.barriers[batch]]:
                 _cell(1, f"{len(parts)} part{'s' * (len(parts) > 1)}", "\n".join(parts))
         _cell(2, report.queues[name])
         imgui.table_set_column_index(3)

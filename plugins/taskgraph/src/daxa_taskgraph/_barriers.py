@@ -96,6 +96,7 @@ def aliasing_dependencies(
     lifetimes: Mapping[int, tuple[int, int]],
     predecessors: Mapping[int, set[int]],
     images: Container[int],
+    first_batch: int,
 ) -> Iterator[Dependency]:
     """Order each transient after those that had its memory, and discard the images that share."""
     histories: defaultdict[int, list[Sequence[Phase]]] = defaultdict(list)
@@ -118,7 +119,7 @@ def aliasing_dependencies(
         elif resource in images and resource in succeeded:
             # The last execution left another transient here. It ended with a barrier to all
             # stages, so any source stage orders this after it.
-            yield Dependency(0, (target[0], 0, *target), resource)
+            yield Dependency(first_batch, (target[0], 0, *target), resource)
 
 
 def merge_barriers(dependencies: Iterable[Dependency]) -> dict[int, Barrier]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from daxa_core import DaxaError, Id, UsageError, checks
+from daxa_core import DaxaError, Id, Queue, UsageError, checks
 
 from ._access import as_access
 from ._heads import FilledHead, Slot, TaskHead
-from ._masks import Effect, effect_of
+from ._masks import Effect, effect_of, effect_on
 from ._resources import Attachable, GraphState, TaskImageView, TaskResource, resource_of
 
 
@@ -28,6 +28,7 @@ class TaskHandle:
 
     Attributes:
         name: For messages and reports. A name that is taken gets a number.
+        queue: The queue that it runs on.
     """
 
     __slots__ = (
@@ -39,6 +40,7 @@ class TaskHandle:
         "_state",
         "_static",
         "name",
+        "queue",
     )
 
     def __init__(
@@ -46,6 +48,7 @@ class TaskHandle:
     ) -> None:
         # `_number` is its place among the graph's tasks. Nothing else changes after `_declare`.
         self._state, self._number, self.name, self._callback = state, number, name, callback
+        self.queue = Queue.MAIN
         # Whether its commands are recorded once and kept.
         self._static = False
         self._head: TaskHead | None = None
@@ -67,7 +70,7 @@ class TaskHandle:
         """The resources that it declares to write, wholly or in part."""
         return tuple({each.resource: None for each in self._attachments if each.effect.writes})
 
-    def _declare(self, uses: Any, head: Any, after: Any, static: Any) -> None:
+    def _declare(self, uses: Any, head: Any, after: Any, static: Any, queue: Any) -> None:
         try:
             if not callable(self._callback):
                 raise UsageError(
@@ -75,6 +78,7 @@ class TaskHandle:
                     f"{checks.show(self._callback)}."
                 )
             self._static = checks.boolean(static, "static")
+            self.queue = checks.member(queue, Queue, "queue")
             self._after = tuple(earlier_tasks(self._state, after))
             asked = _head_entries(head)
             uses = checks.mapping(uses, "uses")
@@ -85,7 +89,7 @@ class TaskHandle:
         attachments = []
         for name, target, how in asked:
             try:
-                attachments.append(_attach(self._state, name, target, how))
+                attachments.append(_attach(self._state, name, target, how, self.queue))
             except DaxaError as error:
                 raise blame(error, self, name) from None
         self._attachments = tuple(attachments)
@@ -151,7 +155,7 @@ def checked_resource(state: GraphState, target: Any) -> TaskResource:
     return resource
 
 
-def _attach(state: GraphState, name: str, target: Any, how: Any) -> Attachment:
+def _attach(state: GraphState, name: str, target: Any, how: Any, queue: Queue) -> Attachment:
     resource = checked_resource(state, target)
     slot = how if isinstance(how, Slot) else Slot(resource._kind, as_access(how, "its access"))
     if slot.kind != resource._kind:
@@ -160,6 +164,8 @@ def _attach(state: GraphState, name: str, target: Any, how: Any) -> Attachment:
     effect = effect_of(slot.access, slot.kind, "ray_tracing_pipeline" in features)
     for feature in effect.features:
         features.require(feature, str(slot.access))
+    if queue is not Queue.MAIN:
+        effect = effect_on(queue, slot.access, effect)
     if resource._recipe is not None and any(
         s in ("HOST", "PRESENT") for s, _ in slot.access._parts
     ):

@@ -7,7 +7,14 @@ import gc
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from daxa_core import BufferId, InvalidIdError, Submission, TimestampQueryPool
+from daxa_core import (
+    BufferId,
+    CommandList,
+    DaxaError,
+    InvalidIdError,
+    Submission,
+    TimestampQueryPool,
+)
 
 from ._binding import Binding
 from ._declarations import TaskHandle
@@ -43,16 +50,35 @@ class _Compiled:
         self._cut(swapped)
 
     def _cut(self, swapped: set[int]) -> None:
-        older = {segment.start: lists for segment, lists in self.segments}
+        older = {segment.steps[0].task: lists for segment, lists in self.segments}
         self.segments = [
-            (each, StaticLists(each, swapped, older.get(each.start)) if each.static else None)
-            for each in cut_into_segments(self.plan.steps, swapped)
+            (s, StaticLists(s, swapped, older.get(s.steps[0].task)) if s.static else None)
+            for run, steps in enumerate(self.plan.steps)
+            for s in cut_into_segments(run, steps, swapped)
         ]
         # For each handle that gets swapped, the static segments that use it.
         self._lists_with: dict[int, list[StaticLists]] = {number: [] for number in swapped}
         for lists in filter(None, (lists for _, lists in self.segments)):
             for number in lists.swapped:
                 self._lists_with[number].append(lists)
+
+    def submit_runs(self, commands: Sequence[CommandList], wait: Any, signal: Any) -> Submission:
+        """Submit each segment's list in its run. The first and the last are the main queue's."""
+        device, runs = self.binding.device, self.plan.runs
+        lists: list[list[CommandList]] = [[] for _ in runs]
+        for (segment, _), each in zip(self.segments, commands, strict=True):
+            lists[segment.run].append(each)
+        made = [device.submit(lists[0], wait=wait)]
+        try:
+            for run, its_lists in zip(runs[1:], lists[1:], strict=True):
+                waits, signals = [made[n] for n in run.waits], signal if run is runs[-1] else ()
+                made.append(device.submit(its_lists, wait=waits, signal=signals, queue=run.queue))
+        except BaseException:
+            # Later work must still follow what has been submitted to the other queues.
+            with contextlib.suppress(DaxaError):
+                device.submit(wait=made)
+            raise
+        return made[-1]
 
     def follow_swaps(self, state: GraphState, demands: Demands) -> bool:
         """Take on the swapped resources. False if they need another plan."""
@@ -125,7 +151,9 @@ class Executor:
                 else record(segment, compiled.binding, clock, scratch.append)
                 for segment, lists in compiled.segments
             ]
-            return device.submit(commands, wait=wait, signal=signal)
+            if len(compiled.plan.runs) == 1:
+                return device.submit(commands, wait=wait, signal=signal)
+            return compiled.submit_runs(commands, wait, signal)
         except InvalidIdError:
             self._explain_dead_id(compiled.plan)
             raise

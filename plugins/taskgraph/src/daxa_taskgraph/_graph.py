@@ -15,6 +15,7 @@ from daxa_core import (
     Id,
     ImageId,
     ImageUsage,
+    Queue,
     Submission,
     UsageError,
     checks,
@@ -169,6 +170,7 @@ class TaskGraph:
         head: FilledHead | None = None,
         after: After = (),
         static: bool = False,
+        queue: Queue | str = Queue.MAIN,
         name: str = "",
     ) -> TaskHandle:
         """Add a task, whose callback records its commands.
@@ -180,6 +182,8 @@ class TaskGraph:
             after: Earlier tasks that must finish first, though no declared resource says so.
             static: Record it once and reuse the commands, until something they use is swapped,
                 reloaded or destroyed. Otherwise the callback runs at each execution.
+            queue: On "compute" or "transfer" it may overlap the tasks of other queues. The graph
+                derives the semaphores.
             name: For messages and reports. By default the head's, or else the callback's.
         """
         with self._state:
@@ -189,7 +193,10 @@ class TaskGraph:
                 count += 1
                 name = f"{stem} {count}"
             task = TaskHandle(self._state, len(self._tasks), name, callback)
-            task._declare(uses, head, after, static)
+            task._declare(uses, head, after, static, queue)
+            if task.queue is not Queue.MAIN:
+                # Images that are created from now on, as the transients are, serve every queue.
+                self.device.use_queues(task.queue)
             self._name_counts |= {name: 1, stem: count}
             self._tasks.append(task)
             self._state.needs_compiling = True
@@ -200,16 +207,28 @@ class TaskGraph:
         return checks.text(name) or f"{verb} {' to '.join(names)}"
 
     def add_clear(
-        self, resource: Attachable, *, value: Any = 0, after: After = (), name: str = ""
+        self,
+        resource: Attachable,
+        *,
+        value: Any = 0,
+        after: After = (),
+        queue: Queue | str = Queue.MAIN,
+        name: str = "",
     ) -> TaskHandle:
         """Add a static task that fills a buffer, an image or a view, as `cmd.clear_*` does."""
         name = self._name_for(name, "clear", resource)
         callback = functools.partial(ready_made.clear, resource, copy.copy(value))
         uses = {resource: Access.TRANSFER.WRITE}
-        return self.add_task(callback, uses=uses, after=after, static=True, name=name)
+        return self.add_task(callback, uses=uses, after=after, static=True, queue=queue, name=name)
 
     def add_copy(
-        self, src: Attachable, dst: Attachable, *, after: After = (), name: str = ""
+        self,
+        src: Attachable,
+        dst: Attachable,
+        *,
+        after: After = (),
+        queue: Queue | str = Queue.MAIN,
+        name: str = "",
     ) -> TaskHandle:
         """Add a static task that copies between buffers, images and views, in any pairing.
 
@@ -220,7 +239,7 @@ class TaskGraph:
             raise UsageError(f"task '{name}': it copies {src} to itself. Pass two.")
         callback = functools.partial(ready_made.copy, src, dst)
         uses = {src: Access.TRANSFER.READ, dst: Access.TRANSFER.WRITE}
-        return self.add_task(callback, uses=uses, after=after, static=True, name=name)
+        return self.add_task(callback, uses=uses, after=after, static=True, queue=queue, name=name)
 
     def add_present(self, image: TaskImage, swapchain: Presenter, *, name: str = "") -> TaskHandle:
         """Present at the end of each execution. `set` the swapchain's acquired image beforehand."""
@@ -282,9 +301,10 @@ class TaskGraph:
             self._current().compile()
 
     def execute(self, *, wait: Any = (), signal: Any = ()) -> Submission:
-        """Run the callbacks that are due, and submit once, unless one of them raises.
+        """Run the callbacks that are due, and submit their commands, unless one of them raises.
 
-        It does not wait for the device. `wait` and `signal` are as for `Device.submit`.
+        It does not wait for the device. `wait` and `signal` are as for `Device.submit`. They, and
+        the result, stand for the work of all queues.
         """
         state = self._state
         with state:
@@ -307,17 +327,19 @@ class TaskGraph:
     def timings(self) -> dict[str, float]:
         """Wait for the latest execution, and return each task's seconds on the device, by name.
 
-        The tasks of one batch may overlap, so their times need not add up.
+        The tasks of one batch may overlap, so their times need not add up. The transfer queue
+        takes no timestamps, so its tasks get NaN.
         """
         with self._state:
             if not self._timed:
                 raise UsageError(f"{self._state.label} is not timed. Create it with timed=True.")
             clock = self._current().clock
             stamps = clock.read().tolist() if clock else []
-            if any(map(math.isnan, stamps)):
-                raise UsageError(f"{self._state.label} has not run as it is now. Execute it first.")
             spans = zip(self._tasks, stamps[::2], stamps[1::2], strict=True)
-            return {task.name: (end - start) / 1e9 for task, start, end in spans}
+            seconds = {task: (end - start) / 1e9 for task, start, end in spans}
+            if any(math.isnan(seconds[t]) for t in self._tasks if t.queue is not Queue.TRANSFER):
+                raise UsageError(f"{self._state.label} has not run as it is now. Execute it first.")
+            return {task.name: each for task, each in seconds.items()}
 
 
 def _default_name(callback: Any, head: Any) -> str:

@@ -6,7 +6,7 @@ import enum
 import functools
 from typing import NamedTuple
 
-from daxa_core import ImageUsage, UsageError
+from daxa_core import ImageUsage, Queue, UsageError
 
 from ._access import Access
 
@@ -88,6 +88,9 @@ class Effect(NamedTuple):
 
 
 _RASTER = _S.PRE_RASTERIZATION_SHADERS | _S.FRAGMENT_SHADER
+_COPYING = _S.ALL_COMMANDS | _S.TRANSFER
+_COMPUTING = _S.COMPUTE_SHADER | _S.RAY_TRACING_SHADER | _S.ACCELERATION_STRUCTURE_BUILD
+_QUEUE_STAGES = {Queue.TRANSFER: _COPYING, Queue.COMPUTE: _COPYING | _COMPUTING | _S.DRAW_INDIRECT}
 _FEATURE_OF_STAGE = {
     "TESSELLATION_CONTROL_SHADER": "tessellation_shader",
     "TESSELLATION_EVALUATION_SHADER": "tessellation_shader",
@@ -204,6 +207,19 @@ def effect_of(access: Access, resource: str, has_ray_pipelines: bool) -> Effect:
             total.features + part.features,
         )
     return total
+
+
+@functools.lru_cache(maxsize=1024)
+def effect_on(queue: Queue, access: Access, effect: Effect) -> Effect:
+    """The effect with only the stages that a queue has. Of `SHADER`, a compute queue has some."""
+    scopes = tuple((stages & _QUEUE_STAGES[queue], bits) for stages, bits in effect.scopes)
+    if ("PRESENT", "") in access._parts or not all(stages for stages, _ in scopes):
+        on_compute = all(stages & _QUEUE_STAGES[Queue.COMPUTE] for stages, _ in effect.scopes)
+        instead = 'queue="main"' + ' or "compute"' * (on_compute and bool(scopes))
+        raise UsageError(
+            f"the {queue.value} queue cannot do {access}. Add the task with {instead}."
+        )
+    return effect._replace(scopes=scopes)
 
 
 def spell(mask: int, bits: type[enum.IntEnum]) -> str:

@@ -11,6 +11,7 @@ from daxa_core import (
     CommandList,
     CommandRecorder,
     DaxaError,
+    Queue,
     TimestampQueryPool,
     UsageError,
 )
@@ -26,37 +27,40 @@ _MAX_EXTRA_LISTS = 7
 
 
 class Segment(NamedTuple):
-    """Steps that share a command list, and the numbers of the resources that they use."""
+    """Steps that share a command list, and the numbers of the resources that they use.
 
-    start: int
+    `run` is the number of the submission that it is part of, which it may be the last list of.
+    """
+
+    run: int
+    queue: Queue
     steps: Sequence[Step]
     resources: tuple[int, ...]
     static: bool
     is_last: bool
 
 
-def cut_into_segments(steps: Sequence[Step], swapped: Container[int]) -> list[Segment]:
+def cut_into_segments(run: int, steps: Sequence[Step], swapped: Container[int]) -> list[Segment]:
     """Part static tasks from the others, and if that takes few lists, by what they can swap."""
 
     def outside(step: Step) -> set[int]:
         used = (attachment.resource for attachment in step.task._attachments)
         return {resource._number for resource in used if resource._recipe is None}
 
-    def runs(signature: Callable[[Step], Hashable | set[int]]) -> list[list[Step]]:
+    def parts(signature: Callable[[Step], Hashable | set[int]]) -> list[list[Step]]:
         groups = itertools.groupby(steps, lambda step: step.task._static and (signature(step),))
         return [list(group) for _, group in groups]
 
-    chosen = runs(lambda step: None)
+    chosen = parts(lambda step: None)
     for signature in (outside, lambda step: {n for n in outside(step) if n in swapped}):
-        if len(finer := runs(signature)) <= len(chosen) + _MAX_EXTRA_LISTS:
+        if len(finer := parts(signature)) <= len(chosen) + _MAX_EXTRA_LISTS:
             chosen = finer
             break
-    segments, start = [], 0
-    for run in chosen:
-        used = {each.resource._number for step in run for each in step.task._attachments}
-        is_last = start + len(run) == len(steps)
-        segments.append(Segment(start, run, tuple(used), run[0].task._static, is_last))
-        start += len(run)
+    segments = []
+    for part in chosen:
+        used = {each.resource._number for step in part for each in step.task._attachments}
+        first, is_last = part[0].task, part is chosen[-1]
+        segments.append(Segment(run, first.queue, part, tuple(used), first._static, is_last))
     return segments
 
 
@@ -111,7 +115,9 @@ def record(
 ) -> CommandList:
     """Run the segment's callbacks. `keep` takes over their scratch buffers."""
     device, ids = binding.device, binding.ids
-    cmd = device.create_command_recorder() if segment.static else device.record()
+    begin = device.create_command_recorder if segment.static else device.record
+    cmd = begin(queue=segment.queue)
+    clock = None if segment.queue is Queue.TRANSFER else clock
     try:
         native = cmd.native
         # Also those that no command names: a shader may reach them through another buffer.

@@ -6,6 +6,8 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from daxa_core import Queue
+
 from ._barriers import Barrier, Masks
 from ._declarations import TaskHandle
 from ._masks import AccessBit, Mode, StageBit, spell
@@ -31,8 +33,10 @@ class Report:
         name: The graph's name.
         batches: The names of the tasks of each batch, in the order in which they are recorded.
         queues: The queue of each task, by its name.
-        barriers: For each batch, the parts of the barrier command before it, as text.
+        barriers: For each batch, the parts of its queues' barrier commands before it, as text.
         barrier_count: The number of barrier commands that the graph adds.
+        waits: For each batch before which one queue waits for another: which, as text.
+        submission_count: The submissions of one execution. With one queue there is one.
         transients: Those that tasks use.
         transient_bytes: The memory that they take.
         saved_bytes: How much more they would take with no aliasing.
@@ -40,6 +44,8 @@ class Report:
 
     # For a pickle from before there were queues.
     queues: dict[str, str] = {}
+    waits: dict[int, list[str]] = {}
+    submission_count = 1
 
     def __init__(
         self, name: str, plan: Plan, tasks: Sequence[TaskHandle], resources: Sequence[TaskResource]
@@ -48,9 +54,19 @@ class Report:
         self._task_names = [task.name for task in tasks]
         self._resource_names = [resource.name for resource in resources]
         self._members, self._phases, self._after = plan.batches, plan.phases, plan.after
-        self.queues = {task.name: "main" for task in tasks}
+        self.queues = {task.name: task.queue.value for task in tasks}
         self.batches = [[tasks[task].name for task in members] for members in plan.batches]
-        self.barriers = [self._lines(plan.barriers.get(n)) for n in range(len(plan.batches))]
+        self.barriers: list[list[str]] = [[] for _ in plan.batches]
+        for (batch, queue), barrier in plan.barriers.items():
+            place = "" if queue is Queue.MAIN else f"on {queue.value}: "
+            self.barriers[batch] += [place + line for line in self._lines(barrier)]
+        self.waits = {}
+        for run in plan.runs:
+            for awaited in map(plan.runs.__getitem__, run.waits):
+                if run.batches and awaited.batches:
+                    line = f"{run.queue.value} waits for batch {awaited.batches[-1]} of "
+                    self.waits.setdefault(run.batches[0], []).append(line + awaited.queue.value)
+        self.submission_count = len(plan.runs)
         self.barrier_count = len(plan.barriers)
         self.transients = [
             TransientInfo(resources[number].name, size, *plan.lifetimes[number], block, offset)
@@ -59,11 +75,13 @@ class Report:
         self.transient_bytes = sum(block.size for block in plan.blocks)
         self.saved_bytes = max(sum(t.size for t in self.transients) - self.transient_bytes, 0)
 
-    def _lines(self, barrier: Barrier | None) -> list[str]:
-        if barrier is None:
-            return []
+    def _lines(self, barrier: Barrier) -> list[str]:
         discards = [f"discard {self._resource_names[image]}" for image, _ in barrier.discards]
         return [*map(_spell_masks, barrier.memory), *discards]
+
+    def _label(self, task: str) -> str:
+        queue = self.queues.get(task, "main")
+        return task if queue == "main" else f"{task} (on {queue})"
 
     def __repr__(self) -> str:
         return (
@@ -76,8 +94,8 @@ class Report:
     def __str__(self) -> str:
         lines = [repr(self)]
         for number, (tasks, barrier) in enumerate(zip(self.batches, self.barriers, strict=True)):
-            lines += [f"    {part}" for part in barrier]
-            lines.append(f"batch {number}: {', '.join(tasks)}")
+            lines += [f"    {part}" for part in (*self.waits.get(number, ()), *barrier)]
+            lines.append(f"batch {number}: {', '.join(map(self._label, tasks))}")
         lines += [
             f"transient {name}: batches {first} to {last}, {size:,} bytes at {offset:,} of "
             f"block {block}"
@@ -103,9 +121,9 @@ class Report:
 
         An arrow leads from a write to the next use, and a dotted one from a read to the next write.
         """
-        lines = ["flowchart TD"]
+        lines, labels = ["flowchart TD"], list(map(self._label, self._task_names))
         for number, members in enumerate(self._members):
-            nodes = [f"  t{task}[{_for_mermaid(self._task_names[task])}]" for task in members]
+            nodes = [f"  t{task}[{_for_mermaid(labels[task])}]" for task in members]
             if len(nodes) > 1:
                 nodes = [
                     f'  subgraph b{number}["batch {number}"]',
@@ -120,8 +138,9 @@ class Report:
     def to_dot(self) -> str:
         """The same drawing for Graphviz, with each batch as a row."""
         lines = [f"digraph {_for_dot(self.name or 'graph')} {{", "  node [shape=box];"]
+        labels = list(map(self._label, self._task_names))
         for members in self._members:
-            nodes = (f"t{task} [label={_for_dot(self._task_names[task])}];" for task in members)
+            nodes = (f"t{task} [label={_for_dot(labels[task])}];" for task in members)
             lines.append(f"  {{ rank=same; {' '.join(nodes)} }}")
         for a, b, label, is_data in self._edges():
             style = "" if is_data else ", style=dotted"

@@ -124,15 +124,8 @@ def earliest_batches(count: int, orders: Sequence[Order]) -> list[int]:
     return batches
 
 
-def delay_producers(
-    batches: Sequence[int],
-    orders: Sequence[Order],
-    growth: Sequence[int],
-) -> list[int]:
-    """Move each task that adds to the live transient memory as late as adds no batch.
-
-    Otherwise all the clears of a frame would run first, and no two of their targets could alias.
-    """
+def delay(batches: Sequence[int], orders: Sequence[Order], late: Container[int]) -> list[int]:
+    """Move these tasks as late as adds no batch, and moves no other task."""
     delayed, last = list(batches), max(batches, default=0)
     latest = [last] * len(batches)
     ending = _by_task(len(batches), orders, side=0)
@@ -141,7 +134,7 @@ def delay_producers(
             most = min(delayed[each] for each in later) - 1
             for each in earlier:
                 latest[each] = min(latest[each], most)
-        if growth[task] > 0:
+        if task in late:
             delayed[task] = latest[task]
     return delayed
 
