@@ -226,6 +226,8 @@ def run_random_graphs(device, seed, kinds, trace=None, queues=False, checks_resu
             runners[turn].swap()
         if rng.random() < 0.3:
             world.overwrite(int(rng.integers(len(world.ids))))
+    # This sends the writes that wait, so that the trace has them.
+    device.submit()
     if checks_results:
         world.assert_equal()
     return runners

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
+from daxa_core._gpu.queue.device_queue import DeviceQueue
 from daxa_taskgraph import TaskGraph, _queues
 from support import graph_checker as checker
 from support import graph_model as model
@@ -95,6 +96,8 @@ def test_the_checker_fails_when_queues_share_memory_by_their_batches(traced, mon
 @pytest.fixture
 def sync_traced(monkeypatch, request):
     monkeypatch.setenv("VK_KHRONOS_VALIDATION_VALIDATE_SYNC", "1")
+    # With no GPU, asking for a timeline's value makes the layer forget all submitted work.
+    monkeypatch.setattr(DeviceQueue, "poll", DeviceQueue.release_completed)
     return request.getfixturevalue("traced")
 
 
