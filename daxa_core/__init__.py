@@ -26,13 +26,20 @@ from ._gpu.commands.recorder import CommandRecorder
 from ._gpu.commands.render_pass import RenderPass
 from ._gpu.device import Device, DeviceInfo, MemoryReport
 from ._gpu.driver.adapter import Adapter
+from ._gpu.driver.cooperative_matrices import CooperativeMatrix
 from ._gpu.driver.features import Features, Limits
 from ._gpu.instance import Instance, create_device
 from ._gpu.pipelines.pipeline import ComputePipeline, Pipeline, PipelineInfo
 from ._gpu.pipelines.raster_pipeline import RasterPipeline
+from ._gpu.pipelines.vertex_input import VertexInput
+from ._gpu.queue.query_pools import (
+    OcclusionQueryPool,
+    QueryPoolInfo,
+    StatisticsQueryPool,
+    TimestampQueryPool,
+)
 from ._gpu.queue.semaphores import BinarySemaphore, SemaphoreInfo, TimelineSemaphore
 from ._gpu.queue.submission import Submission
-from ._gpu.queue.timestamps import QueryPoolInfo, TimestampQueryPool
 from ._gpu.resources.buffers import BufferInfo
 from ._gpu.resources.image_info import ImageInfo, ImageViewInfo
 from ._gpu.resources.memory_block import MemoryBlock, MemoryBlockInfo, MemoryRequirements
@@ -93,6 +100,7 @@ __all__ = [
     "ResourceInfo",
     "Features",
     "Limits",
+    "CooperativeMatrix",
     "Id",
     "BufferId",
     "ImageId",
@@ -148,6 +156,7 @@ __all__ = [
     "ComputePipeline",
     "PipelineInfo",
     "RasterPipeline",
+    "VertexInput",
     "Blend",
     "Stencil",
     "CommandRecorder",
@@ -161,6 +170,8 @@ __all__ = [
     "TimelineSemaphore",
     "SemaphoreInfo",
     "TimestampQueryPool",
+    "OcclusionQueryPool",
+    "StatisticsQueryPool",
     "QueryPoolInfo",
     "Plugins",
     "PluginInfo",

@@ -23,6 +23,26 @@ _MACROS = {
 }
 
 
+# Features, and the SPIR-V capabilities that they allow.
+_FEATURES = {
+    "daxa-raytracing": "acceleration_structure ray_query ray_tracing_pipeline RayQueryKHR"
+    " RayTracingKHR RayTraversalPrimitiveCullingKHR RayTracingPositionFetchKHR"
+    " RayQueryPositionFetchKHR ShaderInvocationReorderEXT ShaderInvocationReorderNV",
+    "daxa-bindgroups": "texel_buffers",
+}
+
+
+def for_feature(name: str) -> str:
+    """Advice for a feature or a capability that no plugin in use knows, or nothing."""
+    for distribution, names in _FEATURES.items():
+        if name in names.split():
+            return (
+                f"The distribution {distribution} adds it, and is not installed or was left out. "
+                "Install it."
+            )
+    return ""
+
+
 def for_language(claim: str) -> str:
     """Advice for a language name or file extension, or nothing."""
     for distribution, claims in _LANGUAGES.items():

@@ -17,13 +17,14 @@ from .context import Context
 from .device_resources import DeviceResources
 from .driver import process
 from .driver.adapter import Adapter
+from .driver.cooperative_matrices import CooperativeMatrix
 from .native import NativeDevice
 from .pipelines.pipeline import ComputePipeline
 from .pipelines.raster_pipeline import RasterOptions, RasterPipeline
 from .pipelines.set_layout import SetLayout
+from .queue.query_pools import OcclusionQueryPool, StatisticsQueryPool, TimestampQueryPool
 from .queue.semaphores import BinarySemaphore, Signals, TimelineSemaphore, Waits
 from .queue.submission import Submission
-from .queue.timestamps import TimestampQueryPool
 from .resources.memory_block import MemoryBlock, MemoryRequirements
 from .values.enums import CompareOp, CullMode, FrontFace, PolygonMode, Queue, Topology
 from .values.formats import Format
@@ -173,11 +174,14 @@ class Device(DeviceResources):
         fragment: ShaderLike | None = None,
         tessellation_control: ShaderLike | None = None,
         tessellation_evaluation: ShaderLike | None = None,
+        geometry: ShaderLike | None = None,
         task: ShaderLike | None = None,
         mesh: ShaderLike | None = None,
+        vertex_inputs: Sequence[Any] = (),
         color_formats: Sequence[Format] = (),
         depth_format: Format | None = None,
         samples: int = 1,
+        views: int = 1,
         blend: Blend | Sequence[Blend | None] | None = None,
         depth_compare: CompareOp = CompareOp.LESS_OR_EQUAL,
         depth_write: bool = True,
@@ -193,15 +197,20 @@ class Device(DeviceResources):
         polygon_mode: PolygonMode = PolygonMode.FILL,
         line_width: float = 1,
         alpha_to_coverage: bool = False,
+        sample_shading: float = 0,
+        conservative: bool = False,
         layouts: Iterable[SetLayout] = (),
         name: str = "",
     ) -> RasterPipeline:
         """Compile shaders for drawing. One file may serve several stages.
 
-        It takes `vertex`, with or without the two tessellation shaders, or `mesh`, with or
-        without `task`. The formats and `samples` must be those of the pass. `blend` is one for
+        It takes `vertex`, with or without the two tessellation shaders and `geometry`; or `mesh`,
+        with or without `task`. `vertex_inputs` has a dtype or a `VertexInput` for each vertex
+        buffer. The formats, `samples` and `views` must be those of the pass. `blend` is one for
         all targets or one for each. `depth_bias` is (constant, slope). `stencil_back` defaults
         to `stencil`, and `topology` to triangles, or to patches with tessellation.
+        `sample_shading` is the least share of a pixel's samples that are shaded one by one. With
+        `conservative`, a primitive covers every pixel that it touches.
         """
         options = RasterOptions(
             shaders={
@@ -210,6 +219,7 @@ class Device(DeviceResources):
                 ShaderStage.VERTEX: vertex,
                 ShaderStage.TESSELLATION_CONTROL: tessellation_control,
                 ShaderStage.TESSELLATION_EVALUATION: tessellation_evaluation,
+                ShaderStage.GEOMETRY: geometry,
                 ShaderStage.FRAGMENT: fragment,
             },
             color_formats=color_formats,
@@ -230,6 +240,10 @@ class Device(DeviceResources):
             polygon_mode=polygon_mode,
             line_width=line_width,
             alpha_to_coverage=alpha_to_coverage,
+            sample_shading=sample_shading,
+            conservative=conservative,
+            views=views,
+            vertex_inputs=vertex_inputs,
             layouts=layouts,
             name=name,
         )
@@ -298,3 +312,18 @@ class Device(DeviceResources):
     def create_timestamp_query_pool(self, count: int, *, name: str = "") -> TimestampQueryPool:
         """Create room for `count` timestamps."""
         return TimestampQueryPool(self, count, name)
+
+    def create_occlusion_query_pool(self, count: int, *, name: str = "") -> OcclusionQueryPool:
+        """Create room for `count` occlusion queries."""
+        return OcclusionQueryPool(self, count, name)
+
+    def create_statistics_query_pool(
+        self, count: int, *, counters: Iterable[str] | None = None, name: str = ""
+    ) -> StatisticsQueryPool:
+        """Create room for `count` queries of the pipeline statistics `counters`, by default all."""
+        return StatisticsQueryPool(self, count, counters, name)
+
+    def cooperative_matrices(self) -> list[CooperativeMatrix]:
+        """The sizes and types of cooperative matrices that its shaders can multiply, if any."""
+        with self._logical:
+            return self._logical.physical.cooperative_matrices()

@@ -132,13 +132,19 @@ class NativeDevice:
         with self._logical:
             return self._logical.physical.format_features(checks.member(format, Format, "format"))
 
+    def buffer_format_features(self, format: Format) -> int:
+        """The `VkFormatFeatureFlags2` of buffers."""
+        with self._logical:
+            format = checks.member(format, Format, "format")
+            return self._logical.physical.buffer_format_features(format)
+
     def set_name(self, object_type: int, handle: int, name: str) -> None:
         """Name an object for debug tools."""
         with self._logical:
             self._logical.set_name(object_type, handle, name)
 
     def handle_of(self, id: Id) -> int:
-        """The `VkBuffer`, `VkImage`, `VkImageView` or `VkSampler` that a typed id names."""
+        """The Vulkan object that a typed id names, such as a `VkBuffer` or a `VkImageView`."""
         with self._logical:
             handle: int = self._resources.record(id).handle
             return handle

@@ -5,7 +5,7 @@ import pytest
 
 import daxa_bindgroups as bg
 import daxa_core as daxa
-from daxa_bindgroups import _entries, _fit
+from daxa_bindgroups import _fit, _vulkan
 from support.glsl import glsl
 from support.registry import binding_faults
 
@@ -228,7 +228,7 @@ def test_wrong_binding(daxa_instance, device):
 
 @pytest.mark.once
 def test_the_constants_agree_with_the_registry():
-    assert binding_faults(_entries, {}) == []
+    assert binding_faults(_vulkan, _vulkan.SIGNATURES) == []
 
 
 @pytest.mark.once

@@ -10,7 +10,7 @@ import pytest
 
 import daxa_core as daxa
 from daxa_core import vk
-from daxa_core._gpu.driver import features
+from daxa_core._gpu.driver import feature_table
 from daxa_core._gpu.values import formats
 from daxa_core.vk._signatures import SIGNATURES
 from support.registry import binding_faults, constants, registry
@@ -88,7 +88,7 @@ def test_texel_sizes():
 
 
 def test_features_name_real_members_and_extensions():
-    for feature in (*features.REQUIRED, *features.OPTIONAL):
+    for feature in (*feature_table.REQUIRED, *feature_table.OPTIONAL):
         assert set(feature.extensions) <= set(registry().extensions)
         for struct, members in feature.members.items():
             assert set(members) <= {name for name, _ in struct._fields_}

@@ -74,6 +74,10 @@ MAKERS = {
     daxa.RenderPass: render_pass,
     daxa.BinarySemaphore: lambda device: device.submit(signal=device.create_binary_semaphore()),
     daxa.TimelineSemaphore: lambda d: d.submit(signal=[(d.create_timeline_semaphore(), 1)]),
+    daxa.OcclusionQueryPool: lambda device: device.create_occlusion_query_pool(2).read(),
+    daxa.StatisticsQueryPool: lambda device: (
+        device.features.pipeline_statistics_query and device.create_statistics_query_pool(2).read()
+    ),
     daxa.TimestampQueryPool: lambda device: device.create_timestamp_query_pool(2).read(),
     daxa.Device: lambda device: device.instance.create_device().create_buffer(4),
     daxa.Instance: instance,

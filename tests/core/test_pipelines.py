@@ -56,7 +56,7 @@ def test_a_capability_that_the_device_lacks_is_named(device):
     spirv = daxa.compile_shader(ADD).spirv
     lacking = {"shader_int64": 11, "shader_image_int64_atomics": 5016, "mesh_shader": 5283}
     cases = {name: number for name, number in lacking.items() if name not in device.features}
-    for text, capability in {**cases, "capability 6022": 6022}.items():
+    for text, capability in {**cases, "capability Kernel": 6}.items():
         declared = np.array([2 << 16 | 17, capability], np.uint32).tobytes()
         with pytest.raises(daxa.FeatureError, match=text):
             device.create_compute_pipeline(spirv[:20] + declared + spirv[20:])

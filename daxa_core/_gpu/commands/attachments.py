@@ -9,7 +9,7 @@ from ... import _checks as checks
 from ... import vk
 from ..._errors import UsageError
 from ..._ids import ImageId, ImageViewId
-from ..pipelines.raster_pipeline import Targets
+from ..pipelines.raster_pipeline import Targets, checked_views
 from ..resources.images import Images, View
 from ..values.clear_values import clear_value
 from ..values.enums import ImageAspect, ImageUsage
@@ -37,7 +37,7 @@ def _size(view: View) -> tuple[int, int]:
 
 
 class PassDescription:
-    def __init__(self, images: Images, color: Any, depth: Any, size: Any) -> None:
+    def __init__(self, images: Images, color: Any, depth: Any, size: Any, views: Any) -> None:
         self._images = images
         self.views: list[View] = []
         self._drawn: list[View] = []
@@ -54,10 +54,19 @@ class PassDescription:
             raise UsageError(
                 f"the targets have {sorted(samples)} samples. Give all the same count."
             )
-        self.targets = Targets(formats, depth_format, samples.pop())
+        self.targets = Targets(
+            formats, depth_format, samples.pop(), checked_views(images.logical, views)
+        )
         self.size = self._area(size)
         layers = min((len(view.info.layers) for view in self.views), default=1)
+        for view in self.views:
+            if len(view.info.layers) < self.targets.views:
+                raise UsageError(
+                    f"views={views} draws each view to a layer, and {view} has "
+                    f"{len(view.info.layers)}. Create its image with array_layers={views}."
+                )
         self.info = vk.RenderingInfo(
+            viewMask=self.targets.view_mask,
             renderArea=((0, 0), self.size),
             layerCount=min(layers, limits.max_framebuffer_layers),
             colorAttachmentCount=len(colors),

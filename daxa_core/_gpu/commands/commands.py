@@ -14,6 +14,7 @@ from ..._shared.struct import Struct
 from ..driver.quick import wide
 from ..lifetime.handle import owned_by
 from ..pipelines.pipeline import Pipeline, Program
+from ..queue.query_pools import OcclusionQueryPool, StatisticsQueryPool
 from ..resources.host_data import as_bytes, check_struct
 from ..resources.table import UNIFORM_SLOTS
 from ..values.enums import Queue
@@ -144,6 +145,29 @@ class Commands(CommandState):
             with logical.lock:
                 if self._labels and not self._refusal:
                     self._end_labels(self._labels - 1)
+
+    @contextlib.contextmanager
+    def query(
+        self, pool: OcclusionQueryPool | StatisticsQueryPool, index: int = 0
+    ) -> Iterator[None]:
+        """`with rp.query(pool, index):` counts what the commands inside it do.
+
+        In a render pass, it needs `reset_queries(pool)` on the recorder before the pass. With
+        `views=` it takes that many indices, whose results add up to the count.
+        """
+        with self._logical.lock:
+            queries = self._queries("query")
+            query = queries.begin(pool, index, self._count_views())
+        try:
+            yield
+        finally:
+            with self._logical.lock:
+                if not self._refusal:
+                    queries.end(query)
+
+    def _count_views(self) -> int:
+        """The views of a render pass, or 0 for a recorder."""
+        return 0
 
     def _end_labels(self, keep: int = 0) -> None:
         while self._labels > keep:

@@ -93,17 +93,20 @@ class NativeCommands:
         layout: SetLayout,
         handle: int,
         check: Callable[[Sequence[Binding]], None] | None = None,
+        *,
+        offsets: Sequence[int] = (),
     ) -> None:
         """Use a `VkDescriptorSet` for later pipelines' `layouts[index]`.
 
         `check` is called with the bindings that a pipeline uses in the set, before it runs.
+        `offsets` has one for each dynamic buffer of the set.
         """
         commands = self._commands
         with self.recording():
             most = commands._logical.limits.max_bound_descriptor_sets - 1
             layout = owned_by(commands._logical, layout, SetLayout, "layout")
             commands._contents.sets.bound[checks.integer(index, "the set", 0, most)] = BoundSet(
-                layout, handle, check
+                layout, handle, check, offsets
             )
             commands._needs = NOT_READY
 

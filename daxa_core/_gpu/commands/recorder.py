@@ -13,14 +13,15 @@ from ..._ids import BufferId, ImageId, ImageViewId
 from ..lifetime.handle import owned_by
 from ..pipelines.pipeline import ComputePipeline, Pipeline, Program
 from ..pipelines.raster_pipeline import RasterPipeline
+from ..queue.query_pools import OcclusionQueryPool, StatisticsQueryPool, TimestampQueryPool
 from ..queue.semaphores import SemaphoreUse, Signals, Waits
 from ..queue.submission import Submission
-from ..queue.timestamps import TimestampQueryPool
 from ..values import barriers
 from ..values.enums import PipelineStage, Queue
 from .attachments import Attachment, PassDescription
 from .command_list import CommandList, CommandsInfo
 from .commands import refuse
+from .draw_state import DrawState
 from .render_pass import RenderPass
 from .state import Contents, RecordingDevice, blocked
 from .submitting import submit_with
@@ -129,6 +130,8 @@ class CommandRecorder(TransferCommands):
         self._open()
         if self._labels:
             self._end_labels()
+        if self._contents.queries:
+            self._contents.queries.end_all(in_pass=False)
         self._block(_FINISHED)
         self._recording.end()
 
@@ -241,21 +244,36 @@ class CommandRecorder(TransferCommands):
             logical.vk.vkCmdResetQueryPool(commands, pool._handle, index, 1)
             logical.vk.vkCmdWriteTimestamp2(commands, bit, pool._handle, index)
 
+    def reset_queries(self, pool: OcclusionQueryPool | StatisticsQueryPool) -> None:
+        """Forget the pool's results, so that later render passes can use each of its queries."""
+        with self._logical.lock:
+            self._queries("reset_queries").reset(pool)
+
     def render_pass(
         self,
         *,
         color: Sequence[Target] | Target = (),
         depth: Target | None = None,
         size: tuple[int, int] | None = None,
+        views: int = 1,
     ) -> RenderPass:
         """Begin a pass that draws to these targets, as `with cmd.render_pass(...) as rp:`.
 
-        `size` narrows it to the top left of the targets; with no target it is required.
+        `size` narrows it to the top left of the targets; with no target it is required. With
+        `views`, each draw goes to that many layers, and its shaders see which as the view index.
         """
         with self._logical.lock:
             self._open()
             self._require_queue(Queue.MAIN, "a render pass")
-            description = PassDescription(self._resources.images, color, depth, size)
+            description = PassDescription(self._resources.images, color, depth, size, views)
+            if (
+                description.targets.view_mask
+                and (queries := self._contents.queries)
+                and queries.open
+            ):
+                raise UsageError(
+                    "a pass with views= cannot begin in a query. Begin the query in it."
+                )
             self._block(_IN_PASS)
             return RenderPass(self, description)
 
@@ -268,9 +286,12 @@ class CommandRecorder(TransferCommands):
         return int(stages)
 
 
-_DRAWS = [name for name in vars(RenderPass) if name.startswith(("draw", "set_"))]
+_DRAWS = [
+    name for name in {**vars(DrawState), **vars(RenderPass)} if name.startswith(("draw", "set_"))
+]
 _OUTSIDE = [name for name in vars(TransferCommands) if not name.startswith("_")]
 _OUTSIDE += ["dispatch", "dispatch_indirect", "barrier", "write_timestamp", "render_pass"]
+_OUTSIDE += ["reset_queries"]
 refuse(CommandRecorder, _DRAWS, "belongs in a render pass: `with cmd.render_pass(...) as rp`.")
 refuse(
     RenderPass, _OUTSIDE, "cannot be in a render pass. Record it on the recorder, outside the pass."

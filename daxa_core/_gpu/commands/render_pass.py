@@ -5,25 +5,19 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
 from ... import _checks as checks
-from ... import vk
 from ..._errors import UsageError
 from ..._ids import BufferId
 from ..._shaders.stage import ShaderStage
 from ..pipelines.pipeline import Pipeline, Program
-from ..pipelines.raster_pipeline import RasterPipeline
-from ..resources.host_data import checked_dtype
+from ..pipelines.raster_pipeline import DrawNeeds, RasterPipeline
 from .attachments import PassDescription
 from .commands import Commands
+from .draw_state import I32_MAX, DrawState
 from .state import blocked
 
-_INDEX_TYPES = {np.dtype("u2"): vk.INDEX_TYPE_UINT16, np.dtype("u4"): vk.INDEX_TYPE_UINT32}
-_I32_MAX = 2**31 - 1
 
-
-class RenderPass(Commands):
+class RenderPass(DrawState):
     """Takes draws, inside `with cmd.render_pass(...) as rp:`.
 
     The viewport and the scissor start as the whole target.
@@ -32,22 +26,18 @@ class RenderPass(Commands):
         size: The width and height that it draws to.
     """
 
-    __slots__ = ("_indices", "_recorder", "_targets", "_vk_draw", "_vk_draw_indexed", "size")
+    __slots__ = ("_recorder", "_vk_draw", "_vk_draw_indexed")
     _is_pass = True
+    _vk_draw: Any
+    _vk_draw_indexed: Any
 
     def __init__(self, recorder: Commands, description: PassDescription) -> None:
         super().__init__(recorder._device, recorder._recording, recorder._contents)
         self._recorder = recorder
-        self._targets = description.targets
         self._pushed = recorder._pushed
-        # How many indices the index buffer has, or -1 if none is set.
-        self._indices = -1
-        self.size = description.size
         self._named += [view.id for view in description.views]
         self._logical.vk.vkCmdBeginRendering(self._recording.handle, description.info)
-        self.set_viewport(0, 0, *self.size)
-        self.set_scissor(0, 0, *self.size)
-        self.set_stencil_reference(0)
+        self._start(description.targets, description.size)
 
     def _resume(self) -> None:
         super()._resume()
@@ -68,6 +58,8 @@ class RenderPass(Commands):
         with self._logical.lock:
             if not self._refusal:
                 self._end_labels()
+                if self._contents.queries:
+                    self._contents.queries.end_all(in_pass=True)
                 self._block("this render pass has ended. Begin another with cmd.render_pass.")
                 self._logical.vk.vkCmdEndRendering(self._recording.handle)
                 # A dispatch must not take what was pushed for a draw as its own pointers.
@@ -77,89 +69,57 @@ class RenderPass(Commands):
     def _check_pipeline(self, pipeline: Pipeline, program: Program) -> None:
         if not isinstance(pipeline, RasterPipeline):
             raise UsageError(f"{pipeline} cannot run in a render pass. Set it on the recorder.")
-        if program.extra != self._targets:
+        needs: DrawNeeds = program.extra
+        if needs.targets != self._targets:
             raise UsageError(
-                f"{pipeline} was created with {program.extra}, and this pass has "
+                f"{pipeline} was created with {needs.targets}, and this pass has "
                 f"{self._targets}. Create the pipeline with the pass's."
             )
-        # The quick draws must not run a mesh pipeline.
-        self._vk_draw = self._vk_draw_indexed = blocked
-        if program.shaders[0].stage is ShaderStage.VERTEX:
-            self._vk_draw = self._logical.quick.draw
-            self._vk_draw_indexed = self._logical.quick.draw_indexed
+        self._meet(needs)
+        quick = self._logical.quick
+        if needs.vertex_bindings:
+            self._vk_draw, self._vk_draw_indexed = (
+                self._draw_in_bounds,
+                self._draw_indexed_in_bounds,
+            )
+        elif program.shaders[0].stage is ShaderStage.VERTEX:
+            self._vk_draw, self._vk_draw_indexed = quick.draw, quick.draw_indexed
+        else:
+            # The quick draws must not run a mesh pipeline.
+            self._vk_draw = self._vk_draw_indexed = blocked
 
-    def _prepare_draw(self, command: str, mesh: bool = False) -> Program:
+    # These two stand in for the native functions while the pipeline has vertex inputs, so that
+    # other pipelines pay nothing. Another thread may have blocked the pass as they were entered.
+
+    def _draw_in_bounds(
+        self, commands: Any, count: int, instances: int, first: int, first_instance: int
+    ) -> None:
+        held = self._vertices
+        fits = first + count <= held.vertices and first_instance + instances <= held.instances
+        draw = self._logical.quick.draw if fits and not self._refusal else blocked
+        draw(commands, count, instances, first, first_instance)
+
+    def _draw_indexed_in_bounds(
+        self, commands: Any, count: int, instances: int, first: int, shift: int, first_instance: int
+    ) -> None:
+        fits = first_instance + instances <= self._vertices.instances
+        draw = self._logical.quick.draw_indexed if fits and not self._refusal else blocked
+        draw(commands, count, instances, first, shift, first_instance)
+
+    def _prepare_draw(
+        self, command: str, mesh: bool = False, vertices: int = 0, instances: int = 0
+    ) -> Program:
+        """Under the lock. The vertex buffers must hold these many `vertices` and `instances`."""
         program = self._prepare(RasterPipeline, command)
         if mesh == (program.shaders[0].stage is ShaderStage.VERTEX):
             wanted, instead = ("mesh=", "draw") if mesh else ("vertex=", "draw_mesh_tasks")
             raise UsageError(
                 f"{command} needs a pipeline with {wanted}. {self._pipeline} takes {instead}."
             )
+        if mesh and self._contents.queries:
+            self._contents.queries.check_mesh_draw(command)
+        self._vertices.check(self._pipeline, command, vertices, instances)
         return program
-
-    def set_viewport(
-        self,
-        x: float,
-        y: float,
-        width: float,
-        height: float,
-        *,
-        min_depth: float = 0,
-        max_depth: float = 1,
-    ) -> None:
-        """Map clip space to this rectangle. A negative height makes y point up."""
-        limits = self._logical.limits
-        (widest, tallest), (low, high) = (
-            limits.max_viewport_dimensions,
-            limits.viewport_bounds_range,
-        )
-        x, y = checks.number(x, "x", low, high), checks.number(y, "y", low, high)
-        viewport = vk.Viewport(
-            x,
-            y,
-            checks.number(width, "width", 1e-6, min(widest, high - x)),
-            checks.number(height, "height", max(-tallest, low - y), min(tallest, high - y)),
-            checks.number(min_depth, "min_depth", 0, 1),
-            checks.number(max_depth, "max_depth", 0, 1),
-        )
-        with self._logical.lock:
-            self._logical.vk.vkCmdSetViewport(self._open(), 0, 1, viewport)
-
-    def set_scissor(self, x: int, y: int, width: int, height: int) -> None:
-        """Draw only inside this rectangle. What lies outside the target is cut off."""
-        asked = {"x": x, "y": y, "width": width, "height": height}
-        x, y, width, height = (
-            checks.integer(v, k, -_I32_MAX * (len(k) == 1)) for k, v in asked.items()
-        )
-        # Vulkan leaves drawing outside the render area undefined.
-        left, right = (min(max(edge, 0), self.size[0]) for edge in (x, x + width))
-        top, bottom = (min(max(edge, 0), self.size[1]) for edge in (y, y + height))
-        with self._logical.lock:
-            rectangle = vk.Rect2D((left, top), (right - left, bottom - top))
-            self._logical.vk.vkCmdSetScissor(self._open(), 0, 1, rectangle)
-
-    def set_stencil_reference(self, value: int) -> None:
-        """Set the value that the stencil test compares and writes. It starts as 0."""
-        value = checks.integer(value, "the stencil reference", 0, 255)
-        with self._logical.lock:
-            self._logical.vk.vkCmdSetStencilReference(
-                self._open(), vk.STENCIL_FACE_FRONT_AND_BACK, value
-            )
-
-    def set_index_buffer(
-        self, buffer: BufferId, dtype: Any = np.uint32, *, offset: int = 0
-    ) -> None:
-        """Take indices, `np.uint32` or `np.uint16`, from this buffer."""
-        with self._logical.lock:
-            commands = self._open()
-            record, dtype = self._buffer(buffer, "the index buffer"), checked_dtype(dtype)
-            if dtype not in _INDEX_TYPES:
-                raise UsageError(f"indices must be np.uint32 or np.uint16, not {dtype}.")
-            offset, _ = record.span(offset, dtype.itemsize, "offset", dtype.itemsize)
-            self._logical.vk.vkCmdBindIndexBuffer(
-                commands, record.handle, offset, _INDEX_TYPES[dtype]
-            )
-            self._indices = (record.size - offset) // dtype.itemsize
 
     def draw(
         self,
@@ -168,7 +128,7 @@ class RenderPass(Commands):
         first_vertex: int = 0,
         first_instance: int = 0,
     ) -> None:
-        """Draw vertices, which the shader fetches by their index."""
+        """Draw vertices, from the vertex buffers or as the shader fetches them by their index."""
         try:
             bits = vertex_count | instance_count | first_vertex | first_instance
             if self._pushed >= self._needs and not bits >> 30:
@@ -178,14 +138,15 @@ class RenderPass(Commands):
         except Exception:
             pass
         with self._logical.lock:
-            counts = _counts(
+            count, instances, first, first_instance = _counts(
                 vertex_count=vertex_count,
                 instance_count=instance_count,
                 first_vertex=first_vertex,
                 first_instance=first_instance,
             )
-            self._prepare_draw("draw")
-            self._vk_draw(self._argument, *counts)
+            ends = (first + count, first_instance + instances) if count and instances else (0, 0)
+            self._prepare_draw("draw", False, *ends)
+            self._logical.quick.draw(self._argument, count, instances, first, first_instance)
 
     def draw_indexed(
         self,
@@ -221,10 +182,13 @@ class RenderPass(Commands):
                 first_index=first_index,
                 first_instance=first_instance,
             )
-            shift = checks.integer(vertex_offset, "vertex_offset", -_I32_MAX, _I32_MAX)
-            self._prepare_draw("draw_indexed")
+            shift = checks.integer(vertex_offset, "vertex_offset", -I32_MAX, I32_MAX)
+            ends = (1, first_instance + instances) if count and instances else (0, 0)
+            self._prepare_draw("draw_indexed", False, *ends)
             self._check_indices(first + count)
-            self._vk_draw_indexed(self._argument, count, instances, first, shift, first_instance)
+            self._logical.quick.draw_indexed(
+                self._argument, count, instances, first, shift, first_instance
+            )
 
     def _check_indices(self, end: int) -> None:
         if self._indices < 0:
@@ -340,4 +304,4 @@ class RenderPass(Commands):
 
 
 def _counts(**values: Any) -> list[int]:
-    return [checks.integer(value, name, 0, _I32_MAX) for name, value in values.items()]
+    return [checks.integer(value, name, 0, I32_MAX) for name, value in values.items()]

@@ -20,6 +20,7 @@ class BoundSet(NamedTuple):
     layout: SetLayout
     handle: int
     check: Callable[[Sequence[Binding]], None] | None
+    offsets: Sequence[int]
 
 
 class Sets:
@@ -59,7 +60,9 @@ class Sets:
         bind = logical.vk.vkCmdBindDescriptorSets
         for index, handle in sets.items():
             place = recording.handle, pipeline.bind_point, program.layout, index
-            bind(*place, 1, vk.handle(handle), 0, None)
+            offsets = self.bound[index].offsets if index < table_set else ()
+            moved = vk.array(vk.u32, offsets) if offsets else None
+            bind(*place, 1, vk.handle(handle), len(offsets), moved)
 
     def _users_set(
         self, pipeline: Pipeline, index: int, layout: SetLayout, used: Sequence[Binding]

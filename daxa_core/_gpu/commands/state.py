@@ -13,6 +13,7 @@ from ..queue.recording import Recording
 from ..resources.buffers import Buffer
 from ..resources.pools import Resources
 from ..values.enums import Queue
+from .queries import Queries
 from .sets import Sets
 
 # More than any push covers, so that a dispatch or a draw takes its slow path.
@@ -31,16 +32,18 @@ class Contents:
         ids: The ids that they name, in order and with repeats.
         kept: Objects that must live as long as they can run.
         programs: The builds that they use, each with the pipeline that had it then.
+        queries: The state of their queries, once they have one.
         sets: The descriptor sets and uniform buffers that are set now.
     """
 
-    __slots__ = ("ids", "kept", "programs", "queue", "sets")
+    __slots__ = ("ids", "kept", "programs", "queries", "queue", "sets")
 
     def __init__(self, queue: DeviceQueue) -> None:
         self.queue = queue
         self.ids: list[int] = []
         self.kept: list[object] = []
         self.programs: dict[Program, Pipeline] = {}
+        self.queries: Queries | None = None
         self.sets = Sets()
 
 
@@ -139,6 +142,13 @@ class CommandState:
         buffer = self._resources.buffers.get(id, what)
         self._named.append(buffer.id)
         return buffer
+
+    def _queries(self, command: str) -> Queries:
+        """Under the lock: the state of the queries, for a command that changes it."""
+        commands, contents = self._open(), self._contents
+        self._require_queue(Queue.MAIN, command)
+        contents.queries = contents.queries or Queries(self._logical, commands, contents.kept)
+        return contents.queries
 
     def _short_push(self, got: str) -> UsageError:
         return UsageError(

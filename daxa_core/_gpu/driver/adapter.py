@@ -9,8 +9,9 @@ from ... import vk
 from ..._hooks import Feature
 from ..._ids import INDEX_MASK
 from ..values.enums import Queue
-from . import features as known
+from . import feature_table as known
 from .connection import API_VERSION, Connection
+from .cooperative_matrices import CooperativeMatrix, list_cooperative_matrices
 from .features import Features, Limits
 from .queue_places import choose_places, create_infos
 
@@ -68,7 +69,7 @@ class PhysicalDevice:
         self.connection = connection
         self.handle = handle
         self._functions = functions = connection.functions
-        self._formats: dict[int, int] = {}
+        self._formats: dict[int, vk.FormatProperties3] = {}
         self._structs: dict[Any, Any] = {}
         self.basics = vk.PhysicalDeviceProperties()
         functions.vkGetPhysicalDeviceProperties(handle, self.basics)
@@ -102,11 +103,22 @@ class PhysicalDevice:
         return struct
 
     def format_features(self, format: int) -> int:
+        return int(self._format_properties(format).optimalTilingFeatures)
+
+    def buffer_format_features(self, format: int) -> int:
+        return int(self._format_properties(format).bufferFeatures)
+
+    def cooperative_matrices(self) -> list[CooperativeMatrix]:
+        if "cooperative_matrix" not in self.adapter.features:
+            return []
+        return list_cooperative_matrices(self._functions, self.handle)
+
+    def _format_properties(self, format: int) -> vk.FormatProperties3:
         if format not in self._formats:
             struct = vk.FormatProperties3()
             query = vk.FormatProperties2().chain(struct)
             self._functions.vkGetPhysicalDeviceFormatProperties2(self.handle, format, query)
-            self._formats[format] = struct.optimalTilingFeatures
+            self._formats[format] = struct
         return self._formats[format]
 
     def _examine(self, added: Sequence[Feature]) -> list[str]:

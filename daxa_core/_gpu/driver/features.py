@@ -1,185 +1,16 @@
-"""What a device must have, what it may have, and how users ask about both."""
+"""How users ask what a device has, and the errors for what it lacks."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ... import _checks as checks
-from ... import vk
+from ... import _hints, vk
 from ..._errors import FeatureError
 from ..._hooks import Feature
-
-_V10, _V11 = vk.PhysicalDeviceFeatures, vk.PhysicalDeviceVulkan11Features
-_V12, _V13 = vk.PhysicalDeviceVulkan12Features, vk.PhysicalDeviceVulkan13Features
-
-
-def snake_case(name: str) -> str:
-    """`maxImageDimension2D` as `max_image_dimension_2d`, `shaderInt64` as `shader_int64`."""
-    name = re.sub(r"(\d+)(D$|Bit)", lambda found: "_" + found[0].lower(), name)
-    return re.sub(r"(?<=[a-z\d])(?=[A-Z])", "_", name).lower()
-
-
-def _feature(name: str, struct: Any, members: str, *capabilities: int, **more: Any) -> Feature:
-    return Feature(
-        name, members={struct: tuple(members.split())}, capabilities=capabilities, **more
-    )
-
-
-def _simple(struct: Any, **members: tuple[int, ...]) -> Iterator[Feature]:
-    for member, capabilities in members.items():
-        yield _feature(snake_case(member), struct, member, *capabilities)
-
-
-REQUIRED = (
-    _feature(
-        "descriptor_indexing",
-        _V12,
-        "runtimeDescriptorArray descriptorBindingPartiallyBound"
-        " descriptorBindingUpdateUnusedWhilePending descriptorBindingSampledImageUpdateAfterBind"
-        " descriptorBindingStorageImageUpdateAfterBind"
-        " descriptorBindingStorageBufferUpdateAfterBind shaderSampledImageArrayNonUniformIndexing",
-        *(5301, 5302, 5307),
-    ),
-    *_simple(_V12, bufferDeviceAddress=(), scalarBlockLayout=(), timelineSemaphore=()),
-    *_simple(_V12, hostQueryReset=()),
-    *_simple(_V13, synchronization2=(), dynamicRendering=(), maintenance4=()),
-)
-
-# The numbers are the SPIR-V capabilities that each feature allows.
-OPTIONAL = (
-    *_simple(
-        _V10,
-        fullDrawIndexUint32=(),
-        imageCubeArray=(34, 45),
-        independentBlend=(),
-        geometryShader=(2,),
-        tessellationShader=(3,),
-        sampleRateShading=(35, 52),
-        multiDrawIndirect=(),
-        drawIndirectFirstInstance=(),
-        depthClamp=(),
-        fillModeNonSolid=(),
-        wideLines=(),
-        largePoints=(),
-        samplerAnisotropy=(),
-        textureCompressionETC2=(),
-        textureCompressionASTC_LDR=(),
-        textureCompressionBC=(),
-        vertexPipelineStoresAndAtomics=(),
-        fragmentStoresAndAtomics=(),
-        shaderTessellationAndGeometryPointSize=(23, 24),
-        shaderImageGatherExtended=(25,),
-        shaderStorageImageMultisample=(27, 48),
-        shaderStorageImageReadWithoutFormat=(55,),
-        shaderStorageImageWriteWithoutFormat=(56,),
-        shaderUniformBufferArrayDynamicIndexing=(28,),
-        shaderSampledImageArrayDynamicIndexing=(29,),
-        shaderStorageBufferArrayDynamicIndexing=(30,),
-        shaderStorageImageArrayDynamicIndexing=(31,),
-        shaderClipDistance=(32,),
-        shaderCullDistance=(33,),
-        shaderFloat64=(10,),
-        # Pointers (5347) too: the one known driver with no 64-bit integers crashes on them.
-        shaderInt64=(11, 5347),
-        shaderInt16=(22,),
-        shaderResourceMinLod=(42,),
-    ),
-    *_simple(
-        _V11,
-        storageBuffer16BitAccess=(4433,),
-        uniformAndStorageBuffer16BitAccess=(4434,),
-        storagePushConstant16=(4435,),
-        storageInputOutput16=(4436,),
-        variablePointersStorageBuffer=(4441,),
-        variablePointers=(4442,),
-        shaderDrawParameters=(4427,),
-    ),
-    *_simple(
-        _V12,
-        samplerMirrorClampToEdge=(),
-        drawIndirectCount=(),
-        storageBuffer8BitAccess=(4448,),
-        uniformAndStorageBuffer8BitAccess=(4449,),
-        storagePushConstant8=(4450,),
-        shaderBufferInt64Atomics=(12,),
-        shaderSharedInt64Atomics=(12,),
-        shaderFloat16=(9,),
-        shaderInt8=(39,),
-        shaderUniformBufferArrayNonUniformIndexing=(5306,),
-        shaderStorageBufferArrayNonUniformIndexing=(5308,),
-        shaderStorageImageArrayNonUniformIndexing=(5309,),
-        samplerFilterMinmax=(),
-        shaderSubgroupExtendedTypes=(),
-        shaderOutputLayer=(69,),
-        subgroupBroadcastDynamicId=(),
-    ),
-    _feature(
-        "vulkan_memory_model", _V12, "vulkanMemoryModel vulkanMemoryModelDeviceScope", 5345, 5346
-    ),
-    *_simple(
-        _V13,
-        shaderDemoteToHelperInvocation=(5379,),
-        shaderTerminateInvocation=(),
-        shaderZeroInitializeWorkgroupMemory=(),
-        shaderIntegerDotProduct=(6016, 6017, 6018, 6019),
-    ),
-    _feature(
-        "shader_image_int64_atomics",
-        vk.PhysicalDeviceShaderImageAtomicInt64FeaturesEXT,
-        "shaderImageInt64Atomics",
-        *(5016, 12),
-        extensions=("VK_EXT_shader_image_atomic_int64",),
-    ),
-    *(
-        _feature(
-            f"shader_{place.lower()}_float32_atomics",
-            vk.PhysicalDeviceShaderAtomicFloatFeaturesEXT,
-            f"shader{place}Float32Atomics shader{place}Float32AtomicAdd",
-            6033,
-            extensions=("VK_EXT_shader_atomic_float",),
-        )
-        for place in ("Buffer", "Shared", "Image")
-    ),
-    _feature(
-        "mesh_shader",
-        vk.PhysicalDeviceMeshShaderFeaturesEXT,
-        "meshShader taskShader",
-        5283,
-        extensions=("VK_EXT_mesh_shader",),
-        limits=(vk.PhysicalDeviceMeshShaderPropertiesEXT,),
-    ),
-    _feature(
-        "null_descriptor",
-        vk.PhysicalDeviceRobustness2FeaturesKHR,
-        "nullDescriptor",
-        extensions=("VK_EXT_robustness2",),
-    ),
-    # The specification demands this extension wherever it is offered.
-    Feature("portability_subset", extensions=("VK_KHR_portability_subset",)),
-)
-
-# In the order of their bits in `supportedOperations`.
-SUBGROUP = tuple(
-    Feature(f"subgroup_{name}", capabilities=(61 + bit,))
-    for bit, name in enumerate(
-        (
-            "basic",
-            "vote",
-            "arithmetic",
-            "ballot",
-            "shuffle",
-            "shuffle_relative",
-            "clustered",
-            "quad",
-        )
-    )
-)
-TIMESTAMPS = Feature("timestamps")
-
-# Matrix, Shader, 1D and buffer images, extended formats, queries, derivatives, device groups.
-ALWAYS_ALLOWED = frozenset((0, 1, 43, 44, 46, 47, 49, 50, 51, 4437))
+from ...spirv import Capability
+from .feature_table import ALWAYS_ALLOWED, snake_case
 
 
 class Features:
@@ -216,6 +47,8 @@ class Features:
         """Raise a `FeatureError` that says `purpose` needs this feature, unless it is there."""
         if checks.text(name) in self._enabled:
             return
+        if name not in self._known and (advice := _hints.for_feature(name)):
+            raise FeatureError(f"{purpose} needs the feature {name}. {advice}")
         feature = self._known.get(name, Feature(name))
         native = [*feature.extensions, *(m for each in feature.members.values() for m in each)]
         spelled = f"{name} ({', '.join(native)})" if native else name
@@ -225,21 +58,39 @@ class Features:
             "device with DAXA_DEVICE or DAXA_DRIVER."
         )
 
-    def _require_capabilities(self, capabilities: frozenset[int], shader: str) -> None:
-        lacking: dict[str, None] = {}
+    def _require_capabilities(
+        self, shader: str, capabilities: frozenset[int], extensions: frozenset[str]
+    ) -> None:
+        lacking: dict[str, str] = {}
         for capability in sorted(capabilities - ALWAYS_ALLOWED):
             givers = [f.name for f in self._known.values() if capability in f.capabilities]
             if not givers:
-                raise FeatureError(
-                    f"{shader} declares SPIR-V capability {capability}, which neither the core "
-                    "nor an installed plugin turns on. Install the plugin for it (such as "
-                    "daxa-raytracing), or add a Feature through the daxa_features hook."
-                )
+                raise _unknown_capability(shader, capability, extensions)
             if self._enabled.isdisjoint(givers):
-                lacking[givers[0]] = None
+                lacking[givers[0]] = _capability_name(capability)
         if lacking:
             *others, last = lacking
-            self.require(last, f"{shader}, besides {', '.join(others)}," if others else shader)
+            besides = f" besides {', '.join(others)}," if others else ""
+            self.require(last, f"{shader}, which has the capability {lacking[last]},{besides}")
+
+
+def _capability_name(capability: int) -> str:
+    names = (name for name, number in vars(Capability).items() if number == capability)
+    return next(names, f"number {capability}")
+
+
+def _unknown_capability(shader: str, capability: int, extensions: frozenset[str]) -> FeatureError:
+    name = _capability_name(capability)
+    declared = f"{shader} has the SPIR-V capability {name}"
+    if advice := _hints.for_feature(name):
+        return FeatureError(f"{declared}. {advice}")
+    if capability == Capability.InputAttachment:
+        remedy = "End the pass, and read its target with texelFetch in the next one."
+    else:
+        remedy = "Do without it, or turn it on with a Feature in a plugin's daxa_features hook."
+    if name.startswith("number") and extensions:
+        declared += f" (its extensions are {', '.join(sorted(extensions))})"
+    return FeatureError(f"{declared}, which Daxa does not support on any device. {remedy}")
 
 
 class Limits:

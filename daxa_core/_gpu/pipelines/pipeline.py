@@ -22,11 +22,13 @@ from ..driver.logical import LogicalDevice
 from ..lifetime.garbage import Owned
 from ..lifetime.handle import Handle, owned_by
 from ..lifetime.holds import Borrowed, Cleanup
+from .capabilities import check_capabilities, with_devices_extensions
 from .set_layout import DeviceWithTable, SetLayout, check_binding, check_limits
 
 _STAGE_FEATURES = {
     ShaderStage.TESSELLATION_CONTROL: "tessellation_shader",
     ShaderStage.TESSELLATION_EVALUATION: "tessellation_shader",
+    ShaderStage.GEOMETRY: "geometry_shader",
     ShaderStage.TASK: "mesh_shader",
     ShaderStage.MESH: "mesh_shader",
 }
@@ -100,6 +102,7 @@ class Program:
         self._push_size = max(needs.push_constant_size for needs in self._reflections)
         self._bindings: dict[int, list[Binding]] = {}
         for shader, needs in zip(self.shaders, self._reflections, strict=True):
+            check_capabilities(logical, shader)
             _check_shader(logical, table.push_size, shader.name, needs)
             for used in needs.bindings:
                 check_binding(table, self._layouts, shader.name, needs, used)
@@ -150,7 +153,8 @@ class Program:
                 lasting.callback(logical.destroy, "vkDestroyPipelineLayout", self.layout)
             stages = []
             for shader in self.shaders:
-                code = vk.ShaderModuleCreateInfo(0, len(shader.spirv), _address(shader.spirv))
+                spirv = with_devices_extensions(logical, shader)
+                code = vk.ShaderModuleCreateInfo(0, len(spirv), _address(spirv))
                 module = logical.create("vkCreateShaderModule", code)
                 modules.callback(logical.destroy, "vkDestroyShaderModule", module)
                 entry = shader.entry_point.encode()
@@ -172,7 +176,6 @@ def _address(data: bytes) -> int | None:
 
 
 def _check_shader(logical: LogicalDevice, push_size: int, name: str, needs: Reflection) -> None:
-    logical.features._require_capabilities(needs.capabilities, name)
     if needs.push_constant_size > push_size:
         raise UsageError(
             f"{name} has {needs.push_constant_size} bytes of push constants, and this device "

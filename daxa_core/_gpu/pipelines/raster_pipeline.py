@@ -1,9 +1,8 @@
-"""Raster pipelines, for dynamic rendering and with no vertex bindings."""
+"""Raster pipelines, for dynamic rendering."""
 
 from __future__ import annotations
 
 import ctypes
-import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -23,10 +22,12 @@ from ..values.enums import (
     PolygonMode,
     Topology,
 )
-from ..values.formats import Format, is_color, number_kind
+from ..values.formats import Format, is_color
 from ..values.raster_state import Blend, Stencil, blend_state, stencil_state
 from .pipeline import Pipeline, PipelineDevice
 from .set_layout import SetLayout
+from .stage_chain import check_locations, check_multiview, count_viewports, rasterized_primitive
+from .vertex_input import VertexBinding, vertex_state
 
 _S = ShaderStage
 STAGE_ORDER = (
@@ -35,13 +36,22 @@ STAGE_ORDER = (
     _S.VERTEX,
     _S.TESSELLATION_CONTROL,
     _S.TESSELLATION_EVALUATION,
+    _S.GEOMETRY,
     _S.FRAGMENT,
 )
-_CHAINS = (STAGE_ORDER[2:3], STAGE_ORDER[2:5], STAGE_ORDER[1:2], STAGE_ORDER[:2])
-_STRIPS = (Topology.LINE_STRIP, Topology.TRIANGLE_STRIP, Topology.TRIANGLE_FAN)
+_TESSELLATION = _S.TESSELLATION_CONTROL, _S.TESSELLATION_EVALUATION
+_CHAINS = (
+    (_S.VERTEX,),
+    (_S.VERTEX, _S.GEOMETRY),
+    (_S.VERTEX, *_TESSELLATION),
+    (_S.VERTEX, *_TESSELLATION, _S.GEOMETRY),
+    (_S.MESH,),
+    (_S.TASK, _S.MESH),
+)
 _DYNAMIC = (vk.DYNAMIC_STATE_VIEWPORT, vk.DYNAMIC_STATE_SCISSOR, vk.DYNAMIC_STATE_STENCIL_REFERENCE)
-_KINDS = {"f": "floats", "i": "signed integers", "u": "unsigned integers"}
-_POINT_SIZE = 1
+_DYNAMIC_WITH_DEPTH = (vk.DYNAMIC_STATE_DEPTH_BIAS, vk.DYNAMIC_STATE_DEPTH_BIAS_ENABLE)
+# The constant, the clamp and the slope, as `vkCmdSetDepthBias` takes them.
+DepthBias = tuple[float, float, float]
 
 
 class RasterOptions(NamedTuple):
@@ -66,6 +76,10 @@ class RasterOptions(NamedTuple):
     polygon_mode: PolygonMode
     line_width: float
     alpha_to_coverage: bool
+    sample_shading: float
+    conservative: bool
+    views: int
+    vertex_inputs: Any
     layouts: Iterable[SetLayout]
     name: str
 
@@ -76,11 +90,33 @@ class Targets(NamedTuple):
     color: tuple[Format, ...]
     depth: Format | None
     samples: int
+    views: int
+
+    @property
+    def view_mask(self) -> int:
+        return (1 << self.views) - 1 if self.views > 1 else 0
 
     def __str__(self) -> str:
         color = ", ".join(format.name for format in self.color)
         depth = self.depth.name if self.depth else None
-        return f"color_formats=[{color}], depth_format={depth}, samples={self.samples}"
+        views = f", views={self.views}" if self.views > 1 else ""
+        return f"color_formats=[{color}], depth_format={depth}, samples={self.samples}{views}"
+
+
+class DrawNeeds(NamedTuple):
+    """What one build of a raster pipeline needs from a render pass."""
+
+    targets: Targets
+    vertex_bindings: tuple[VertexBinding, ...]
+    depth_bias: DepthBias | None
+    viewports: int
+
+
+def checked_views(logical: LogicalDevice, views: Any) -> int:
+    if checks.integer(views, "views", 1) == 1:
+        return 1
+    logical.features.require("multiview", "views=")
+    return checks.integer(views, "views", 1, logical.limits.max_multiview_view_count)
 
 
 def _targets(logical: LogicalDevice, asked: RasterOptions) -> Targets:
@@ -115,7 +151,7 @@ def _targets(logical: LogicalDevice, asked: RasterOptions) -> Targets:
         allowed = [1 << bit for bit in range(7) if counts >> bit & 1]
         kind = FeatureError if samples.bit_count() == 1 else UsageError
         raise kind(f"samples is {samples}, and this device renders these formats with {allowed}.")
-    return Targets(color, depth, samples)
+    return Targets(color, depth, samples, checked_views(logical, asked.views))
 
 
 def _assembly(logical: LogicalDevice, asked: RasterOptions, patches: bool) -> vk.Struct:
@@ -127,24 +163,20 @@ def _assembly(logical: LogicalDevice, asked: RasterOptions, patches: bool) -> vk
         raise UsageError("tessellation shaders and PATCH_LIST go together. Leave topology= out.")
     if topology is Topology.TRIANGLE_FAN and "portability_subset" in logical.features:
         raise FeatureError("this device has no triangle fans. Use TRIANGLE_LIST.")
+    if topology.name.endswith("ADJACENCY"):
+        logical.features.require("geometry_shader", topology.name)
     restart = checks.boolean(asked.primitive_restart, "primitive_restart")
-    if restart and topology not in _STRIPS:
+    if restart and "LIST" in topology.name:
         raise UsageError(f"primitive_restart needs a strip or a fan, not {topology.name}.")
     return vk.PipelineInputAssemblyStateCreateInfo(0, topology, restart)
 
 
-def _rasterization(logical: LogicalDevice, asked: RasterOptions) -> vk.Struct:
-    bias = (
-        (0, 0) if asked.depth_bias is None else checks.items(asked.depth_bias, "depth_bias", 2, 2)
-    )
+def _rasterization(logical: LogicalDevice, asked: RasterOptions, primitive: str) -> vk.Struct:
     state = vk.PipelineRasterizationStateCreateInfo(
         depthClampEnable=checks.boolean(asked.depth_clamp, "depth_clamp"),
         polygonMode=checks.member(asked.polygon_mode, PolygonMode, "polygon_mode"),
         cullMode=checks.member(asked.cull, CullMode, "cull"),
         frontFace=checks.member(asked.front_face, FrontFace, "front_face"),
-        depthBiasEnable=asked.depth_bias is not None,
-        depthBiasConstantFactor=checks.number(bias[0], "depth_bias"),
-        depthBiasSlopeFactor=checks.number(bias[1], "depth_bias"),
         lineWidth=checks.number(asked.line_width, "line_width", 0),
     )
     for used, feature, option in (
@@ -154,6 +186,16 @@ def _rasterization(logical: LogicalDevice, asked: RasterOptions) -> vk.Struct:
     ):
         if used:
             logical.features.require(feature, option)
+    if checks.boolean(asked.conservative, "conservative"):
+        logical.features.require("conservative_rasterization", "conservative=")
+        filled = primitive == "triangles" and not state.polygonMode
+        if not filled and not logical.limits.conservative_point_and_line_rasterization:
+            raise FeatureError(
+                "this device rasterizes only filled triangles conservatively. Draw those, or "
+                "leave conservative= out."
+            )
+        mode = vk.CONSERVATIVE_RASTERIZATION_MODE_OVERESTIMATE_EXT
+        state.chain(vk.PipelineRasterizationConservativeStateCreateInfoEXT(0, mode))
     return state
 
 
@@ -200,90 +242,105 @@ def _blending(
     return vk.PipelineColorBlendStateCreateInfo(attachmentCount=count, pAttachments=attachments)
 
 
+def _multisampling(
+    logical: LogicalDevice, asked: RasterOptions, samples: int, written: Iterable[int]
+) -> vk.Struct:
+    coverage = checks.boolean(asked.alpha_to_coverage, "alpha_to_coverage")
+    if coverage and 0 not in written:
+        raise UsageError(
+            "alpha_to_coverage needs a fragment shader that writes an alpha at location 0."
+        )
+    if share := checks.number(asked.sample_shading, "sample_shading", 0, 1):
+        logical.features.require("sample_rate_shading", "sample_shading")
+    return vk.PipelineMultisampleStateCreateInfo(
+        rasterizationSamples=samples,
+        sampleShadingEnable=share > 0,
+        minSampleShading=share,
+        alphaToCoverageEnable=coverage,
+    )
+
+
+def _rendering(targets: Targets) -> vk.Struct:
+    aspects = targets.depth.aspects if targets.depth else ()
+    return vk.PipelineRenderingCreateInfo(
+        viewMask=targets.view_mask,
+        colorAttachmentCount=len(targets.color),
+        pColorAttachmentFormats=vk.array(vk.enum, targets.color),
+        depthAttachmentFormat=targets.depth if ImageAspect.DEPTH in aspects else 0,
+        stencilAttachmentFormat=targets.depth if ImageAspect.STENCIL in aspects else 0,
+    )
+
+
+def _depth_bias(asked: Any) -> DepthBias | None:
+    if asked is None:
+        return None
+    constant, slope = checks.items(asked, "depth_bias", 2, 2)
+    return checks.number(constant, "depth_bias"), 0.0, checks.number(slope, "depth_bias")
+
+
 class RasterPipeline(Pipeline):
     """What `Device.create_raster_pipeline` returns."""
 
     bind_point = vk.PIPELINE_BIND_POINT_GRAPHICS
 
     def __init__(self, device: PipelineDevice, options: RasterOptions) -> None:
-        logical, asked = device._logical, options
-        shaders = {s: shader for s in STAGE_ORDER if (shader := asked.shaders[s]) is not None}
+        shaders = {s: shader for s in STAGE_ORDER if (shader := options.shaders[s]) is not None}
         if tuple(stage for stage in shaders if stage is not _S.FRAGMENT) not in _CHAINS:
             raise UsageError(
-                "a raster pipeline takes vertex=, with both tessellation shaders or neither; or "
-                f"mesh=, with or without task=. It got {[s.name.lower() for s in shaders]}."
+                "a raster pipeline takes vertex=, with both tessellation shaders or neither, and "
+                "with or without geometry=; or mesh=, with or without task=. It got "
+                f"{[s.name.lower() for s in shaders]}."
             )
-        super().__init__(device, shaders.items(), layouts=asked.layouts, name=asked.name)
-        self._program.extra = targets = _targets(logical, asked)
-        assembly = _assembly(logical, asked, _S.TESSELLATION_CONTROL in shaders)
-        written = self._program._reflections[-1].outputs if _S.FRAGMENT in shaders else {}
-        coverage = checks.boolean(asked.alpha_to_coverage, "alpha_to_coverage")
+        super().__init__(device, shaders.items(), layouts=options.layouts, name=options.name)
+        logical = device._logical
         with self._program._noting_files():
-            self._check_interfaces(targets, assembly.topology == Topology.POINT_LIST)
-            if coverage and 0 not in written:
-                raise UsageError(
-                    "alpha_to_coverage needs a fragment shader that writes an alpha at location 0."
-                )
-        most_points = max(logical.limits.max_tessellation_patch_size, 3)
-        points = checks.integer(asked.patch_control_points, "patch_control_points", 1, most_points)
-        states = {
-            "pVertexInputState": vk.PipelineVertexInputStateCreateInfo(),
-            "pInputAssemblyState": assembly,
-            "pTessellationState": vk.PipelineTessellationStateCreateInfo(0, points),
-            "pViewportState": vk.PipelineViewportStateCreateInfo(viewportCount=1, scissorCount=1),
-            "pRasterizationState": _rasterization(logical, asked),
-            "pMultisampleState": vk.PipelineMultisampleStateCreateInfo(
-                rasterizationSamples=targets.samples,
-                alphaToCoverageEnable=coverage,
-            ),
-            "pDepthStencilState": _depth_stencil(asked, targets.depth),
-            "pColorBlendState": _blending(logical, asked.blend, targets.color, written),
-            "pDynamicState": vk.PipelineDynamicStateCreateInfo(0, 3, vk.array(vk.enum, _DYNAMIC)),
-        }
-        if _S.TESSELLATION_CONTROL not in shaders:
-            del states["pTessellationState"]
-        aspects = targets.depth.aspects if targets.depth else ()
-        rendering = vk.PipelineRenderingCreateInfo(
-            colorAttachmentCount=len(targets.color),
-            pColorAttachmentFormats=vk.array(vk.enum, targets.color),
-            depthAttachmentFormat=targets.depth if ImageAspect.DEPTH in aspects else 0,
-            stencilAttachmentFormat=targets.depth if ImageAspect.STENCIL in aspects else 0,
-        )
+            self._program.extra, info = self._describe(logical, options)
 
         def create(stages: Any, layout: int) -> int:
-            pointers = {name: ctypes.pointer(state) for name, state in states.items()}
-            info = vk.GraphicsPipelineCreateInfo(0, len(shaders), stages, layout=layout, **pointers)
+            info.stageCount, info.pStages, info.layout = len(shaders), stages, layout
             handle = vk.handle()
-            logical.vk.vkCreateGraphicsPipelines(
-                logical.handle, 0, 1, info.chain(rendering), None, handle
-            )
+            logical.vk.vkCreateGraphicsPipelines(logical.handle, 0, 1, info, None, handle)
             return handle.value
 
         self.build(create)
 
-    def _check_interfaces(self, targets: Targets, points: bool) -> None:
-        stages = list(zip(self.shaders, self._program._reflections, strict=True))
-        shader, first = stages[0]
-        if first.inputs:
-            raise UsageError(
-                f"{shader.name} has a vertex input at location {min(first.inputs)}, and there are "
-                "no vertex bindings. Read vertices through a pointer or an id, by vertex index."
-            )
-        if points and first.stage is _S.VERTEX and _POINT_SIZE not in first.built_in_outputs:
-            raise UsageError(f"POINT_LIST needs {shader.name} to write the point size.")
-        for (_, before), (shader, after) in itertools.pairwise(stages):
-            for location, kind in after.inputs.items():
-                if before.outputs.get(location) != kind:
-                    raise UsageError(
-                        f"the {after.stage.name.lower()} stage of {shader.name} reads "
-                        f"{_KINDS.get(kind, 'values')} at location {location}, which the "
-                        f"{before.stage.name.lower()} stage does not write. Make them agree."
-                    )
-        shader, last = stages[-1]
-        if last.stage is _S.FRAGMENT:
-            for location, format in enumerate(targets.color):
-                if (kind := last.outputs.get(location, number_kind(format))) != number_kind(format):
-                    raise UsageError(
-                        f"{shader.name} writes {_KINDS.get(kind, 'values')} at location "
-                        f"{location}, and {format.name} takes {_KINDS[number_kind(format)]}."
-                    )
+    def _describe(
+        self, logical: LogicalDevice, asked: RasterOptions
+    ) -> tuple[DrawNeeds, vk.Struct]:
+        stages = {shader.stage: shader for shader in self.shaders}
+        targets, patches = _targets(logical, asked), _S.TESSELLATION_CONTROL in stages
+        assembly = _assembly(logical, asked, patches)
+        if _S.MESH in stages and checks.items(asked.vertex_inputs, "vertex_inputs"):
+            raise UsageError("a mesh shader has no vertex inputs. Leave vertex_inputs= out.")
+        inputs, bindings = vertex_state(logical, asked.vertex_inputs, self.shaders[0])
+        primitive = rasterized_primitive(logical, stages, Topology(assembly.topology))
+        check_locations(stages, targets.color)
+        if targets.views > 1:
+            check_multiview(logical, stages, targets.views)
+        written = stages[_S.FRAGMENT].reflect().outputs if _S.FRAGMENT in stages else {}
+        most_points = max(logical.limits.max_tessellation_patch_size, 3)
+        points = checks.integer(asked.patch_control_points, "patch_control_points", 1, most_points)
+        viewports = count_viewports(logical, stages)
+        bias = _depth_bias(asked.depth_bias)
+        dynamic = _DYNAMIC + _DYNAMIC_WITH_DEPTH * bool(targets.depth)
+        states = {
+            "pVertexInputState": inputs,
+            "pInputAssemblyState": assembly,
+            "pViewportState": vk.PipelineViewportStateCreateInfo(0, viewports, None, viewports),
+            "pRasterizationState": _rasterization(logical, asked, primitive),
+            "pMultisampleState": _multisampling(logical, asked, targets.samples, written),
+            "pDepthStencilState": _depth_stencil(asked, targets.depth),
+            "pColorBlendState": _blending(logical, asked.blend, targets.color, written),
+            "pDynamicState": vk.PipelineDynamicStateCreateInfo(
+                0, len(dynamic), vk.array(vk.enum, dynamic)
+            ),
+        }
+        if patches:
+            states["pTessellationState"] = vk.PipelineTessellationStateCreateInfo(0, points)
+        pointers = {name: ctypes.pointer(state) for name, state in states.items()}
+        info = vk.GraphicsPipelineCreateInfo(**pointers).chain(_rendering(targets))
+        if bindings and "pipeline_robustness" in logical.features:
+            # The host cannot see indices or indirect counts, so the device keeps them in bounds.
+            robust = vk.PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS
+            info.chain(vk.PipelineRobustnessCreateInfo(vertexInputs=robust))
+        return DrawNeeds(targets, bindings, bias if targets.depth else None, viewports), info

@@ -21,14 +21,30 @@ _TYPE_NAMES = {
     vk.DESCRIPTOR_TYPE_STORAGE_IMAGE: "storage image",
     vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER: "uniform buffer",
     vk.DESCRIPTOR_TYPE_STORAGE_BUFFER: "storage buffer",
+    vk.DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER: "uniform texel buffer",
+    vk.DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER: "storage texel buffer",
+    vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC: "dynamic uniform buffer",
+    vk.DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC: "dynamic storage buffer",
+    vk.DESCRIPTOR_TYPE_INPUT_ATTACHMENT: "input attachment",
+    vk.DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: "acceleration structure",
+}
+# What a shader may declare for a slot, besides the slot's own type.
+_ALSO_SERVES = {
+    vk.DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER: (
+        vk.DESCRIPTOR_TYPE_SAMPLER,
+        vk.DESCRIPTOR_TYPE_SAMPLED_IMAGE,
+    ),
+    vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC: (vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER,),
+    vk.DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC: (vk.DESCRIPTOR_TYPE_STORAGE_BUFFER,),
 }
 # The descriptor types that count against each limit.
 _LIMITED = {
-    "samplers": (0, 1),
-    "sampled_images": (1, 2),
-    "storage_images": (3,),
-    "uniform_buffers": (6,),
-    "storage_buffers": (7,),
+    "samplers": ("sampler", "combined image sampler"),
+    "sampled_images": ("combined image sampler", "sampled image", "uniform texel buffer"),
+    "storage_images": ("storage image", "storage texel buffer"),
+    "uniform_buffers": ("uniform buffer", "dynamic uniform buffer"),
+    "storage_buffers": ("storage buffer", "dynamic storage buffer"),
+    "acceleration_structures": ("acceleration structure",),
 }
 _MAX_SLOT = 65_535
 
@@ -88,21 +104,33 @@ def _type_name(descriptor_type: int) -> str:
 
 
 def check_limits(device: DeviceWithTable, layouts: Sequence[SetLayout], uniforms: bool) -> None:
-    counts = Counter({vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER: UNIFORM_SLOTS * uniforms})
+    counts = Counter({"uniform buffer": UNIFORM_SLOTS * uniforms})
     for layout in layouts:
         for entry in layout._bindings.values():
-            counts[entry.descriptor_type] += entry.length
-    limits = device._logical.limits
+            counts[_type_name(entry.descriptor_type)] += entry.length
+    limits, in_table = device._logical.limits, device._table.bindings.values()
     for kind, types in _LIMITED.items():
-        table = sum(size for each, size in device._table.bindings.values() if each in types)
+        if not (used := sum(counts[each] for each in types)):
+            continue
+        table = sum(size for each, size in in_table if _type_name(each) in types)
         most = min(
             getattr(limits, f"max_per_stage_descriptor_{kind}"),
             getattr(limits, f"max_per_stage_descriptor_update_after_bind_{kind}") - table,
         )
-        if (used := sum(counts[each] for each in types)) > most:
+        if used > most:
             raise UsageError(
                 f"{', '.join(map(str, layouts))} would give a pipeline {used} "
                 f"{kind.replace('_', ' ')}, and this device allows {most}. Use ids for some."
+            )
+    for kind in ("uniform", "storage"):
+        most = min(
+            getattr(limits, f"max_descriptor_set_{kind}_buffers_dynamic"),
+            getattr(limits, f"max_descriptor_set_update_after_bind_{kind}_buffers_dynamic"),
+        )
+        if (used := counts[f"dynamic {kind} buffer"]) > most:
+            raise UsageError(
+                f"{', '.join(map(str, layouts))} would give a pipeline {used} dynamic {kind} "
+                f"buffers, and this device allows {most}. Give some a plain slot."
             )
     if counts.total() > limits.max_per_stage_resources:
         raise UsageError(
@@ -124,12 +152,10 @@ def check_binding(
         entry = layout._bindings.get(used.binding)
         if entry is None:
             raise UsageError(f"{what}, which {layout} lacks. Add the slot to the layout.")
-        combined = entry.descriptor_type == vk.DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER
-        if entry.descriptor_type != used.descriptor_type and not (
-            combined and used.descriptor_type <= 2
-        ):
-            there = _type_name(entry.descriptor_type)
-            raise UsageError(f"{what}, where {layout} has a {there}. Make them agree.")
+        served = entry.descriptor_type, *_ALSO_SERVES.get(entry.descriptor_type, ())
+        if used.descriptor_type not in served:
+            there = checks.a(_type_name(entry.descriptor_type))
+            raise UsageError(f"{what}, where {layout} has {there}. Make them agree.")
         if used.length > entry.length:
             raise UsageError(
                 f"{what} with {used.length} elements, and {layout} has {entry.length}."

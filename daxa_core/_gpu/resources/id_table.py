@@ -34,9 +34,10 @@ def lifetimes(resources: Resources, holds: Iterable[Held]) -> list[Lifetime]:
 
 
 class _Entry(Resource):
-    __slots__ = ("cleanup", "descriptor", "pool", "value")
+    __slots__ = ("cleanup", "descriptor", "handle", "pool", "value")
     cleanup: Cleanup
     descriptor: tuple[int, vk.Struct] | None
+    handle: int
     pool: IdPool[_Entry]
     value: Any
 
@@ -73,6 +74,7 @@ class IdTable:
         destroy: Callable[[], object],
         *,
         name: str = "",
+        handle: int = 0,
         address: int = 0,
         holds: Iterable[Held] = (),
         descriptor: tuple[int, vk.Struct] | None = None,
@@ -83,6 +85,7 @@ class IdTable:
             value: What `get` returns. Like `destroy`, it must not refer to the `Device`.
             destroy: Called as for `NativeDevice.own`.
             name: For messages.
+            handle: What `NativeDevice.handle_of` gives for the id.
             address: What a pointer field gets when it is given the id.
             holds: What must not be freed before this is.
             descriptor: A binding of the bindless table, and the struct that describes the entry.
@@ -91,7 +94,7 @@ class IdTable:
             self._garbage.collect()
             entry = _Entry()
             entry.name, entry.pool = checks.text(name), self._pool
-            entry.value, entry.descriptor = value, descriptor
+            entry.value, entry.handle, entry.descriptor = value, handle, descriptor
             with self._pool.slots.taking() as index:
                 entry.cleanup = Cleanup(destroy, lifetimes(self._resources, holds))
             return self._pool.add(entry, index, address)

@@ -192,6 +192,9 @@ def is_compressed(format: Format) -> bool:
     return format.name.endswith("_BLOCK")
 
 
+NUMBER_KINDS = {"f": "floats", "i": "signed integers", "u": "unsigned integers"}
+
+
 def number_kind(format: Format) -> str:
     """What a shader reads from a colour format: "f", "i" or "u"."""
     return "u" if "_UINT" in format.name else "i" if "_SINT" in format.name else "f"

@@ -8,15 +8,21 @@ if TYPE_CHECKING:
     from ._group import BindGroup, BindGroupInfo, set_bindings
     from ._layout import Layout, LayoutInfo
     from ._slots import (
+        ACCELERATION_STRUCTURE,
         COMBINED_IMAGE_SAMPLER,
         SAMPLED_IMAGE,
         SAMPLER,
         STORAGE_BUFFER,
+        STORAGE_BUFFER_DYNAMIC,
         STORAGE_IMAGE,
+        STORAGE_TEXEL_BUFFER,
         UNIFORM_BUFFER,
+        UNIFORM_BUFFER_DYNAMIC,
+        UNIFORM_TEXEL_BUFFER,
         BufferRange,
         Slot,
         SlotType,
+        TexelBuffer,
     )
 else:
 
@@ -41,9 +47,15 @@ __all__ = [
     "SAMPLED_IMAGE",
     "SAMPLER",
     "COMBINED_IMAGE_SAMPLER",
+    "UNIFORM_BUFFER_DYNAMIC",
+    "STORAGE_BUFFER_DYNAMIC",
+    "UNIFORM_TEXEL_BUFFER",
+    "STORAGE_TEXEL_BUFFER",
+    "ACCELERATION_STRUCTURE",
     "BindGroup",
     "BindGroupInfo",
     "BufferRange",
+    "TexelBuffer",
     "set_bindings",
 ]
 

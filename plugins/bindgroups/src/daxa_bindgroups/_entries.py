@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any, NamedTuple
 
 from daxa_core import (
@@ -9,6 +10,7 @@ from daxa_core import (
     Device,
     FeatureError,
     Filter,
+    Format,
     Id,
     ImageUsage,
     ImageViewId,
@@ -20,29 +22,47 @@ from daxa_core import (
     checks,
     vk,
 )
+from daxa_core.native import Owned
 
-from ._slots import BufferRange, SlotType
-
-FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_MINMAX_BIT = 0x10000
-FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT = 0x200000000
+from . import _vulkan as more
+from ._slots import DYNAMIC, TEXEL_BUFFERS, BufferRange, SlotType, TexelBuffer
 
 
 class Entry(NamedTuple):
-    """One descriptor. A buffer has a `size`, and an image a `view`."""
+    """One descriptor.
+
+    Attributes:
+        place: Its slot and group, for messages.
+        ids: The resources that it names.
+        descriptor: Its struct, or the handle of a buffer view or a TLAS.
+        size: For a buffer, the bytes of its range.
+        slack: For a buffer, the bytes after its range, which a dynamic offset can move into.
+        view: For an image, its view.
+        multisampled: For an image, whether it has several samples.
+        texel_format: For a texel buffer, its format.
+        owned: For a texel buffer, what keeps its `VkBufferView` alive.
+    """
 
     place: str
     ids: tuple[Id, ...]
-    descriptor: vk.Struct
+    descriptor: Any
     size: int = 0
+    slack: int = 0
     view: ImageViewInfo | None = None
     multisampled: bool = False
+    texel_format: Format | None = None
+    owned: Owned | None = None
 
 
 def describe(device: Device, kind: SlotType, value: Any, place: str) -> Entry:
     """Call it under the device's lock."""
     try:
-        if kind in (SlotType.UNIFORM_BUFFER, SlotType.STORAGE_BUFFER):
+        if kind in (SlotType.UNIFORM_BUFFER, SlotType.STORAGE_BUFFER, *DYNAMIC):
             return _buffer(device, kind, value, place)
+        if kind in TEXEL_BUFFERS:
+            return _texel_buffer(device, kind, value, place)
+        if kind is SlotType.ACCELERATION_STRUCTURE:
+            return _tlas(device, value, place)
         if kind is SlotType.SAMPLER:
             return _sampler(device, value, place)
         if kind is SlotType.COMBINED_IMAGE_SAMPLER:
@@ -52,20 +72,23 @@ def describe(device: Device, kind: SlotType, value: Any, place: str) -> Entry:
         raise InvalidIdError(f"in {place} ({kind.name}), {error}") from None
 
 
+def checked_offset(device: Device, kind: SlotType, value: Any, place: str, most: int) -> int:
+    """An offset into the buffer of a slot, which must have the alignment of the slot's type."""
+    noun = "texel" if kind in TEXEL_BUFFERS else kind.name.lower().partition("_")[0]
+    limit = f"min_{noun}_buffer_offset_alignment"
+    what = f"the offset for {place} (aligned to limits.{limit})"
+    return checks.integer(value, what, high=most, multiple=getattr(device.limits, limit))
+
+
 def _buffer(device: Device, kind: SlotType, value: Any, place: str) -> Entry:
     asked = value if isinstance(value, BufferRange) else BufferRange(value)
     total, id = device.info_buffer(asked.buffer).size, BufferId(asked.buffer)
-    aligned_to = f"min_{kind.name.lower()}_offset_alignment"
-    offset = checks.integer(
-        asked.offset,
-        f"the offset for {place} (aligned to limits.{aligned_to})",
-        high=total - 1,
-        multiple=getattr(device.limits, aligned_to),
-    )
-    most = getattr(device.limits, f"max_{kind.name.lower()}_range")
+    offset = checked_offset(device, kind, asked.offset, place, total - 1)
+    noun = kind.name.lower().partition("_")[0]
+    most = getattr(device.limits, f"max_{noun}_buffer_range")
     if asked.size is not None:
         size = checks.integer(asked.size, f"the size for {place}", 1, total - offset)
-    elif kind is SlotType.UNIFORM_BUFFER:
+    elif noun == "uniform":
         # A uniform block has a fixed size, so no shader can miss what is cut off.
         size = min(total - offset, most)
     else:
@@ -76,7 +99,42 @@ def _buffer(device: Device, kind: SlotType, value: Any, place: str) -> Entry:
             f"{most:,}. Give it a smaller BufferRange, or use a pointer."
         )
     descriptor = vk.DescriptorBufferInfo(device.native.handle_of(id), offset, size)
-    return Entry(place, (id,), descriptor, size)
+    return Entry(place, (id,), descriptor, size, total - offset - size)
+
+
+def _texel_buffer(device: Device, kind: SlotType, asked: Any, place: str) -> Entry:
+    if not isinstance(asked, TexelBuffer):
+        raise UsageError(
+            f"{place} ({kind.name}) takes TexelBuffer(buffer, format), not {checks.show(asked)}."
+        )
+    total, id = device.info_buffer(asked.buffer).size, BufferId(asked.buffer)
+    format = checks.member(asked.format, Format, f"the format for {place}")
+    native = device.native
+    if not native.buffer_format_features(format) & getattr(more, f"FORMAT_FEATURE_{kind.name}_BIT"):
+        raise FeatureError(
+            f"this device cannot use {format.name} in {place} ({kind.name}). Choose another format."
+        )
+    offset, texel = checked_offset(device, kind, asked.offset, place, total - 1), format.texel_size
+    size = checks.integer(
+        (total - offset) // texel * texel if asked.size is None else asked.size,
+        f"the size for {place}, in bytes of {format.name},",
+        texel,
+        min(total - offset, device.limits.max_texel_buffer_elements * texel),
+        multiple=texel,
+    )
+    functions, view = native.functions, vk.handle()
+    native.state(TexelBuffer, lambda: functions.declare(more.SIGNATURES))
+    info = more.BufferViewCreateInfo(0, native.handle_of(id), format, offset, size)
+    functions.vkCreateBufferView(native.handle, info, None, view)
+    owned = native.own(functools.partial(functions.vkDestroyBufferView, native.handle, view, None))
+    return Entry(place, (id,), view, texel_format=format, owned=owned)
+
+
+def _tlas(device: Device, value: Any, place: str) -> Entry:
+    # The id's type belongs to daxa-raytracing, and plugins do not import each other.
+    if not isinstance(value, Id) or value.kind != "tlas":
+        raise InvalidIdError(f"{checks.show(value)} is no TlasId. Pass one from create_tlas.")
+    return Entry(place, (value,), vk.handle(device.native.handle_of(value)))
 
 
 def _sampler(device: Device, value: Any, place: str) -> Entry:
@@ -117,11 +175,11 @@ def _check_pair(device: Device, view: ImageViewInfo, sampler: SamplerInfo, place
     features = device.native.format_features(view.format)
     linear = Filter.LINEAR in (sampler.mag_filter, sampler.min_filter, sampler.mip_filter)
     if sampler.compare is not None:
-        bit, remedy = FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT, "no compare="
+        bit, remedy = more.FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT, "no compare="
     elif not linear:
         return
     elif sampler.reduction:
-        bit, remedy = FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_MINMAX_BIT, "no reduction="
+        bit, remedy = more.FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_MINMAX_BIT, "no reduction="
     else:
         bit, remedy = vk.FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT, "filter='nearest'"
     if not features & bit:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from daxa_core import Binding, Format, ImageAspect, ImageViewInfo, ImageViewType, UsageError
+from daxa_core import Binding, Format, ImageAspect, ImageViewType, UsageError
 
 from ._entries import Entry
 
@@ -38,6 +38,8 @@ def check_fit(used: Binding, entry: Entry) -> None:
             "Give it a larger buffer or range."
         )
     view = entry.view
+    if entry.texel_format:
+        _check_format(used, entry.place, entry.texel_format, ImageAspect.COLOR)
     if not used.image or view is None:
         return
     shape = _SHAPES[view.type].replace("2D", "2DMS" if entry.multisampled else "2D")
@@ -47,21 +49,26 @@ def check_fit(used: Binding, entry: Entry) -> None:
             f"{declared} is a {wanted_shape} image, and {entry.place} holds a {shape} one. "
             "Give it another image, or a view from create_image_view(type=)."
         )
-    numbers, wanted_numbers = _numbers(view), used.image.removesuffix(wanted_shape)
-    if numbers != wanted_numbers:
+    _check_format(used, entry.place, view.format, view.aspect)
+
+
+def _check_format(used: Binding, place: str, format: Format, aspect: ImageAspect) -> None:
+    declared = f"the shader's '{used.name}'"
+    numbers, wanted = _numbers(format, aspect), used.image[:1] if used.image[:1] in "iu" else ""
+    if numbers != wanted:
         raise UsageError(
-            f"{declared} has {_NUMBERS[wanted_numbers]}, and {entry.place} holds "
-            f"{view.format.name}, which has {_NUMBERS[numbers]}. Make them agree."
+            f"{declared} has {_NUMBERS[wanted]}, and {place} holds {format.name}, which has "
+            f"{_NUMBERS[numbers]}. Make them agree."
         )
-    if (format := STORAGE_FORMATS.get(used.image_format, view.format)) is not view.format:
+    if (stated := STORAGE_FORMATS.get(used.image_format, format)) is not format:
         raise UsageError(
-            f"{declared} has the format {format.name}, and {entry.place} holds "
-            f"{view.format.name}. Make them agree, or state no format in the shader."
+            f"{declared} has the format {stated.name}, and {place} holds {format.name}. Make them "
+            "agree, or state no format in the shader."
         )
 
 
-def _numbers(view: ImageViewInfo) -> str:
-    """GLSL's prefix for the view's kind of number."""
-    if view.aspect is not ImageAspect.COLOR:
-        return "u" if view.aspect is ImageAspect.STENCIL else ""
-    return "u" if "_UINT" in view.format.name else "i" if "_SINT" in view.format.name else ""
+def _numbers(format: Format, aspect: ImageAspect) -> str:
+    """GLSL's prefix for the kind of number."""
+    if aspect is not ImageAspect.COLOR:
+        return "u" if aspect is ImageAspect.STENCIL else ""
+    return "u" if "_UINT" in format.name else "i" if "_SINT" in format.name else ""

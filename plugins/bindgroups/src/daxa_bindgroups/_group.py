@@ -16,10 +16,11 @@ from daxa_core import (
 )
 from daxa_core.native import Handle, SetBinding
 
-from ._entries import Entry, describe
+from . import _vulkan as more
+from ._entries import Entry, checked_offset, describe
 from ._fit import check_fit
 from ._layout import Layout
-from ._slots import SlotType
+from ._slots import DYNAMIC, TEXEL_BUFFERS, SlotType
 
 _REMEMBERED_PIPELINES = 16
 
@@ -70,6 +71,13 @@ class BindGroup(Handle):
             # Always, since the set may have had another group's name.
             native.set_name(vk.OBJECT_TYPE_DESCRIPTOR_SET, self._handle, name or "bind group")
         self._ids = [id for each in self._entries.values() for entry in each for id in entry.ids]
+        # In the order in which Vulkan takes their offsets.
+        self._dynamic = [
+            (SlotType(binding.descriptor_type), entry)
+            for slot, binding in sorted(slots.items())
+            if binding.descriptor_type in DYNAMIC
+            for entry in self._entries[slot]
+        ]
 
     def _fill(self, slot: int, binding: SetBinding, value: Any) -> None:
         kind, place = SlotType(binding.descriptor_type), f"slot {slot} of {self}"
@@ -88,7 +96,12 @@ class BindGroup(Handle):
             self._handle, slot, 0, binding.length, binding.descriptor_type
         )
         descriptors = [entry.descriptor for entry in self._entries[slot]]
-        if isinstance(descriptors[0], vk.DescriptorBufferInfo):
+        if binding.descriptor_type == SlotType.ACCELERATION_STRUCTURE:
+            handles = vk.array(vk.handle, descriptors)
+            write.chain(more.WriteDescriptorSetAccelerationStructureKHR(binding.length, handles))
+        elif binding.descriptor_type in TEXEL_BUFFERS:
+            write.pTexelBufferView = vk.array(vk.handle, descriptors)
+        elif isinstance(descriptors[0], vk.DescriptorBufferInfo):
             write.pBufferInfo = vk.array(vk.DescriptorBufferInfo, descriptors)
         else:
             write.pImageInfo = vk.array(vk.DescriptorImageInfo, descriptors)
@@ -114,17 +127,43 @@ class BindGroup(Handle):
             self._fitting.clear()
         self._fitting[id(used)] = used
 
+    def _checked_offsets(self, offsets: Any) -> list[int]:
+        count = len(self._dynamic)
+        if offsets is None:
+            return [0] * count
+        what = f"offsets, one for each dynamic buffer of {self},"
+        checked = []
+        for (kind, entry), each in zip(
+            self._dynamic, checks.items(offsets, what, count, count), strict=True
+        ):
+            checked.append(checked_offset(self.device, kind, each, entry.place, 2**32 - 1))
+            if checked[-1] > entry.slack:
+                raise UsageError(
+                    f"the offset {each} moves the {entry.size:,} bytes of {entry.place} past the "
+                    f"end of their buffer, which leaves room for an offset of {entry.slack:,}. "
+                    "Give the slot BufferRange(buffer, size=) with the size of one element."
+                )
+        return checked
 
-def set_bindings(cmd: CommandRecorder | RenderPass, index: int, group: BindGroup) -> None:
+
+def set_bindings(
+    cmd: CommandRecorder | RenderPass,
+    index: int,
+    group: BindGroup,
+    *,
+    offsets: Sequence[int] | None = None,
+) -> None:
     """Bind a group to set `index`, for all later dispatches and draws of the recorder.
 
-    It may come before or after `set_pipeline`, and inside or outside a render pass.
+    It may come before or after `set_pipeline`, and inside or outside a render pass. `offsets`
+    has one for each buffer in a dynamic slot, in the order of the slots, and moves its range by
+    that many bytes.
     """
     if not isinstance(cmd, CommandRecorder | RenderPass):
         raise UsageError(f"cmd must be a recorder or a render pass, not {checks.show(cmd)}.")
     if checks.instance(group, BindGroup, "group").device is not cmd.device:
         raise UsageError(f"{group} belongs to another device. Create it on the one that uses it.")
-    native = cmd.native
+    native, moved = cmd.native, group._checked_offsets(offsets)
     try:
         native.use(group._ids)
     except InvalidIdError:
@@ -133,4 +172,4 @@ def set_bindings(cmd: CommandRecorder | RenderPass, index: int, group: BindGroup
                 native.use(entry.ids, entry.place)
         raise
     native.keep(group)
-    native.bind_set(index, group._layout, group._handle, group._check_fit)
+    native.bind_set(index, group._layout, group._handle, group._check_fit, offsets=moved)

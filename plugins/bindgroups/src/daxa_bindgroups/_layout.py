@@ -9,7 +9,7 @@ from daxa_core import Device, ShaderStage, checks, vk
 from daxa_core.native import SetBinding, SetLayout
 
 from ._pool import SetPool
-from ._slots import Slot, SlotType
+from ._slots import TEXEL_BUFFERS, Slot, SlotType
 
 
 class LayoutInfo(NamedTuple):
@@ -22,7 +22,7 @@ class LayoutInfo(NamedTuple):
 class Layout(SetLayout):
     """The slots of a set, for bind groups and for a pipeline's `layouts=`.
 
-    Layouts with equal slots can stand for each other.
+    Layouts with equal slots are interchangeable.
 
     Args:
         device: The device.
@@ -38,6 +38,12 @@ class Layout(SetLayout):
         for key, entry in checks.mapping(slots, "slots").items():
             number = checks.integer(key, "a slot's number")
             self._slots[number], bindings[number] = _resolve(entry, f"slot {number}")
+        features = checks.instance(device, Device, "device").features
+        for number, binding in bindings.items():
+            if binding.descriptor_type in TEXEL_BUFFERS:
+                features.require("texel_buffers", f"the texel buffer in slot {number}")
+            if binding.descriptor_type == SlotType.ACCELERATION_STRUCTURE:
+                features.require("acceleration_structure", f"the TLAS in slot {number}")
         super().__init__(device, bindings, name=name)
         self._pool = SetPool(device.native, self.native, bindings.values())
 

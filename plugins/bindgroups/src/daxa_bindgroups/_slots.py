@@ -6,7 +6,7 @@ import enum
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from daxa_core import BufferId, ShaderStage, vk
+from daxa_core import BufferId, Format, ShaderStage, vk
 
 
 class SlotType(enum.IntEnum):
@@ -18,6 +18,11 @@ class SlotType(enum.IntEnum):
     STORAGE_IMAGE = vk.DESCRIPTOR_TYPE_STORAGE_IMAGE
     UNIFORM_BUFFER = vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER
     STORAGE_BUFFER = vk.DESCRIPTOR_TYPE_STORAGE_BUFFER
+    UNIFORM_BUFFER_DYNAMIC = vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC
+    STORAGE_BUFFER_DYNAMIC = vk.DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC
+    UNIFORM_TEXEL_BUFFER = vk.DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER
+    STORAGE_TEXEL_BUFFER = vk.DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER
+    ACCELERATION_STRUCTURE = vk.DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR
 
 
 UNIFORM_BUFFER = SlotType.UNIFORM_BUFFER
@@ -32,6 +37,19 @@ SAMPLER = SlotType.SAMPLER
 """A `sampler` or a `SamplerState`. It takes a sampler."""
 COMBINED_IMAGE_SAMPLER = SlotType.COMBINED_IMAGE_SAMPLER
 """A `sampler2D` or a `Sampler2D`, of any dimension. It takes (image or view, sampler)."""
+UNIFORM_BUFFER_DYNAMIC = SlotType.UNIFORM_BUFFER_DYNAMIC
+"""A `UNIFORM_BUFFER` whose `BufferRange` is moved by the `offsets=` of `set_bindings`."""
+STORAGE_BUFFER_DYNAMIC = SlotType.STORAGE_BUFFER_DYNAMIC
+"""A `STORAGE_BUFFER` whose `BufferRange` is moved by the `offsets=` of `set_bindings`."""
+UNIFORM_TEXEL_BUFFER = SlotType.UNIFORM_TEXEL_BUFFER
+"""A `samplerBuffer`, a `textureBuffer` or a `Buffer`. It takes a `TexelBuffer`."""
+STORAGE_TEXEL_BUFFER = SlotType.STORAGE_TEXEL_BUFFER
+"""An `imageBuffer` or a `RWBuffer`. It takes a `TexelBuffer`."""
+ACCELERATION_STRUCTURE = SlotType.ACCELERATION_STRUCTURE
+"""An `accelerationStructureEXT` or a `RaytracingAccelerationStructure`. It takes a `TlasId`."""
+
+DYNAMIC = (UNIFORM_BUFFER_DYNAMIC, STORAGE_BUFFER_DYNAMIC)
+TEXEL_BUFFERS = (UNIFORM_TEXEL_BUFFER, STORAGE_TEXEL_BUFFER)
 
 
 @dataclass(frozen=True)
@@ -61,6 +79,24 @@ class BufferRange:
     """
 
     buffer: BufferId
+    _: KW_ONLY
+    offset: int = 0
+    size: int | None = None
+
+
+@dataclass(frozen=True)
+class TexelBuffer:
+    """A part of a buffer that a shader sees as a row of texels.
+
+    Attributes:
+        buffer: The buffer.
+        format: The format of its texels.
+        offset: In bytes, a multiple of `limits.min_texel_buffer_offset_alignment`.
+        size: In bytes. By default all the whole texels that follow.
+    """
+
+    buffer: BufferId
+    format: Format | str
     _: KW_ONLY
     offset: int = 0
     size: int | None = None

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from daxa_core import Feature, TableBinding
+from daxa_core import Feature, TableBinding, vk
+from daxa_core.spirv import Capability
 
 from . import _vulkan as khr
 
 TLAS_BINDING = 5
 _MAX_TLASES = 1000
-_RAY_QUERY, _PRIMITIVE_CULLING, _RAY_TRACING = 4472, 4478, 4479
+_REORDER = ("rayTracingInvocationReorder",)
 
 
 def tlas_slots(properties: Callable[[Any], Any]) -> int:
@@ -38,7 +39,7 @@ FEATURES = [
         buffer_usage=khr.BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR
         | khr.BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR,
         table_bindings=(
-            TableBinding(TLAS_BINDING, khr.DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, tlas_slots),
+            TableBinding(TLAS_BINDING, vk.DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, tlas_slots),
         ),
         limits=(khr.PhysicalDeviceAccelerationStructurePropertiesKHR,),
     ),
@@ -47,7 +48,7 @@ FEATURES = [
         extensions=("VK_KHR_ray_query",),
         members={khr.PhysicalDeviceRayQueryFeaturesKHR: ("rayQuery",)},
         needs=("acceleration_structure",),
-        capabilities=(_RAY_QUERY, _PRIMITIVE_CULLING),
+        capabilities=(Capability.RayQueryKHR, Capability.RayTraversalPrimitiveCullingKHR),
     ),
     Feature(
         "ray_tracing_pipeline",
@@ -59,8 +60,31 @@ FEATURES = [
             )
         },
         needs=("acceleration_structure",),
-        capabilities=(_RAY_TRACING,),
+        capabilities=(Capability.RayTracingKHR,),
         buffer_usage=khr.BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR,
         limits=(khr.PhysicalDeviceRayTracingPipelinePropertiesKHR,),
+    ),
+    Feature(
+        "ray_tracing_position_fetch",
+        extensions=("VK_KHR_ray_tracing_position_fetch",),
+        members={
+            khr.PhysicalDeviceRayTracingPositionFetchFeaturesKHR: ("rayTracingPositionFetch",)
+        },
+        needs=("acceleration_structure",),
+        capabilities=(Capability.RayTracingPositionFetchKHR, Capability.RayQueryPositionFetchKHR),
+    ),
+    Feature(
+        "ray_tracing_invocation_reorder",
+        extensions=("VK_EXT_ray_tracing_invocation_reorder",),
+        members={khr.PhysicalDeviceRayTracingInvocationReorderFeaturesEXT: _REORDER},
+        needs=("ray_tracing_pipeline",),
+        capabilities=(Capability.ShaderInvocationReorderEXT,),
+    ),
+    Feature(
+        "ray_tracing_invocation_reorder_nv",
+        extensions=("VK_NV_ray_tracing_invocation_reorder",),
+        members={khr.PhysicalDeviceRayTracingInvocationReorderFeaturesNV: _REORDER},
+        needs=("ray_tracing_pipeline",),
+        capabilities=(Capability.ShaderInvocationReorderNV,),
     ),
 ]

@@ -42,6 +42,10 @@ class Structure:
             if checks.boolean(fast_build, "fast_build")
             else khr.BUILD_ACCELERATION_STRUCTURE_PREFER_FAST_TRACE_BIT_KHR
         )
+        triangles = limits[0].kind == khr.GEOMETRY_TYPE_TRIANGLES_KHR
+        if triangles and "ray_tracing_position_fetch" in device.features:
+            # Nothing tells which shaders will trace it, and without this they would fetch garbage.
+            self._flags |= khr.BUILD_ACCELERATION_STRUCTURE_ALLOW_DATA_ACCESS_BIT_KHR
         self.limits = [self._without_data(part) for part in limits]
         self.sizes = self._query_sizes(device)
         self.handle = self.address = 0
@@ -115,6 +119,7 @@ class Structure:
                 self,
                 functools.partial(self._destroy, functions, native.handle),
                 name=self.name,
+                handle=self.handle,
                 address=self.address,
                 holds=[storage.owned],
                 descriptor=(TLAS_BINDING, entry) if self.is_top else None,

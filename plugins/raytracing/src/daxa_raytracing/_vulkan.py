@@ -25,7 +25,6 @@ from daxa_core.vk import (
 BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR = 0x400
 BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR = 0x80000
 BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR = 0x100000
-DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR = 1000150000
 OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR = 1000150000
 PIPELINE_BIND_POINT_RAY_TRACING_KHR = 1000165000
 INDEX_TYPE_NONE_KHR = 1000165000
@@ -35,6 +34,7 @@ ACCELERATION_STRUCTURE_BUILD_TYPE_DEVICE_KHR = 1
 BUILD_ACCELERATION_STRUCTURE_ALLOW_UPDATE_BIT_KHR = 0x1
 BUILD_ACCELERATION_STRUCTURE_PREFER_FAST_TRACE_BIT_KHR = 0x4
 BUILD_ACCELERATION_STRUCTURE_PREFER_FAST_BUILD_BIT_KHR = 0x8
+BUILD_ACCELERATION_STRUCTURE_ALLOW_DATA_ACCESS_BIT_KHR = 0x800
 BUILD_ACCELERATION_STRUCTURE_MODE_UPDATE_KHR = 1
 GEOMETRY_TYPE_TRIANGLES_KHR = 0
 GEOMETRY_TYPE_AABBS_KHR = 1
@@ -81,6 +81,21 @@ class PhysicalDeviceAccelerationStructurePropertiesKHR(Struct):
 class PhysicalDeviceRayQueryFeaturesKHR(Struct):
     STYPE = 1000348013
     _fields_ = chained(rayQuery=bool32)
+
+
+class PhysicalDeviceRayTracingPositionFetchFeaturesKHR(Struct):
+    STYPE = 1000481000
+    _fields_ = chained(rayTracingPositionFetch=bool32)
+
+
+class PhysicalDeviceRayTracingInvocationReorderFeaturesEXT(Struct):
+    STYPE = 1000581000
+    _fields_ = chained(rayTracingInvocationReorder=bool32)
+
+
+class PhysicalDeviceRayTracingInvocationReorderFeaturesNV(Struct):
+    STYPE = 1000490000
+    _fields_ = chained(rayTracingInvocationReorder=bool32)
 
 
 class PhysicalDeviceRayTracingPipelineFeaturesKHR(Struct):
