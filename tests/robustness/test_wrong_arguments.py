@@ -30,7 +30,8 @@ def sound_arguments(device, name):
         **{"shader": ADD, "requirements": device.buffer_memory_requirements(4), "slot": 0},
         **{"pool": device.create_timestamp_query_pool(2), "index": 0, "count": 1, "name": "n"},
         **{"x": 0, "y": 0, "width": 1, "height": 1, "index_count": 0, "size": 64, "paths": []},
-        **{"language": "glsl", "path": "a.glsl", "purpose": "it", **UNBOUNDED},
+        **({"pool": device.create_occlusion_query_pool(2)} if "quer" in name else {}),
+        **{"language": "glsl", "path": "a.glsl", "purpose": "it", "constant": 0, **UNBOUNDED},
     }
     more = {
         "create_buffer": {"size": 64},

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from ... import _checks as checks
+from ... import vk
 from ..._errors import UsageError
 from ..._ids import BufferId
 from ..._shaders.stage import ShaderStage
@@ -62,9 +63,17 @@ class RenderPass(DrawState):
                     self._contents.queries.end_all(in_pass=True)
                 self._block("this render pass has ended. Begin another with cmd.render_pass.")
                 self._logical.vk.vkCmdEndRendering(self._recording.handle)
+                if self._targets.views > 1 and self._logical.physical.adapter.kind == "cpu":
+                    self._forget_views()
                 # A dispatch must not take what was pushed for a draw as its own pointers.
                 self._recorder._pushed = 0
                 self._recorder._resume()
+
+    def _forget_views(self) -> None:
+        """lavapipe keeps the views until the next pass, and so runs later queries past a pool."""
+        functions, commands = self._logical.vk, self._recording.handle
+        functions.vkCmdBeginRendering(commands, vk.RenderingInfo(0, ((0, 0), (1, 1)), 1))
+        functions.vkCmdEndRendering(commands)
 
     def _check_pipeline(self, pipeline: Pipeline, program: Program) -> None:
         if not isinstance(pipeline, RasterPipeline):

@@ -117,6 +117,8 @@ def _listed(asked: Any, most: int) -> list[VertexInput]:
         [asked] if alone else checks.items(asked, "vertex_inputs", 0, most)
     ):
         each = each if isinstance(each, VertexInput) else VertexInput(each)
+        if each.dtype is None:
+            raise UsageError(f"vertex_inputs[{slot}] must be a numpy dtype, not None.")
         try:
             dtype = checked_dtype(each.dtype)
         except UsageError as error:
