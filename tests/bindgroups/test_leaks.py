@@ -15,7 +15,18 @@ def bound_groups(device):
     device.destroy_sampler(sampler)
 
 
-MAKERS = {bg.Layout: lambda device: bg.Layout(device, {0: bg.SAMPLER}), bg.BindGroup: bound_groups}
+def texel_buffer(device):
+    layout, buffer = bg.Layout(device, {0: bg.UNIFORM_TEXEL_BUFFER}), device.create_buffer(4)
+    with device.record() as cmd:
+        bg.set_bindings(cmd, 0, bg.BindGroup(layout, {0: bg.TexelBuffer(buffer, "R32_UINT")}))
+    device.destroy_buffer(buffer)
+
+
+MAKERS = {
+    bg.TexelBuffer: texel_buffer,
+    bg.Layout: lambda device: bg.Layout(device, {0: bg.SAMPLER}),
+    bg.BindGroup: bound_groups,
+}
 test_no_leak = leak_test(MAKERS)
 
 

@@ -8,7 +8,8 @@ from support import drawing
 from support.drawing import SIZE, covered
 from support.shaders import ADD, add, glsl
 
-NEAR, FAR = [(-0.9, -0.8), (0.3, -0.7), (-0.5, 0.6)], [(-0.8, -0.3), (0.9, -0.6), (0.43, 0.87)]
+NEAR = [(-0.9, -0.8), (0.3, -0.7), (-0.5, 0.6)]
+FAR = [(-0.78, -0.31), (0.91, -0.62), (0.41, 0.88)]
 needs_statistics = pytest.mark.daxa_features("pipeline_statistics_query")
 
 

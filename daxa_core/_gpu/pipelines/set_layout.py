@@ -174,8 +174,10 @@ def check_binding(
     uniform = used.descriptor_type == vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER and used.length == 1
     if used.set == len(layouts) + 1 and uniform and used.binding < UNIFORM_SLOTS:
         return
+    has_no_id = "texel" in _type_name(used.descriptor_type)
+    remedy = "Pass" if has_no_id else "Reach the resource by its id, or pass"
     raise UsageError(
         f"{what}, which is outside the pipeline's sets: set {len(layouts)} is the bindless table, "
-        f"and set {len(layouts) + 1} holds uniform buffers 0 to {UNIFORM_SLOTS - 1}. Reach the "
-        "resource by its id, or pass layouts= (from daxa-bindgroups)."
+        f"and set {len(layouts) + 1} holds uniform buffers 0 to {UNIFORM_SLOTS - 1}. {remedy} "
+        "layouts= (from daxa-bindgroups)."
     )

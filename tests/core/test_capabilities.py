@@ -1,0 +1,204 @@
+"""Optional abilities of shaders, and the errors for those that a device lacks."""
+
+import numpy as np
+import pytest
+
+import daxa_core as daxa
+from daxa_core import spirv
+from daxa_core._gpu.driver import feature_table
+from daxa_core.spirv import Capability
+from support import drawing
+from support.registry import registry
+from support.shaders import ADD, glsl, kernel, run
+
+ATOMICS = "#extension GL_EXT_shader_atomic_float2 : require\n"
+ATOMICS += "#extension GL_EXT_shader_atomic_float : require\n"
+MATRICES = """
+    #extension GL_KHR_cooperative_matrix : require
+    layout(local_size_x = 64) in;
+    layout(constant_id = 0) const int SIDE = 16;
+    layout(scalar, binding = DAXA_STORAGE_BUFFER_BINDING)
+    buffer Halves { float16_t at[]; } halves[];
+    layout(push_constant) uniform Push { uint target; };
+    #define ROWS gl_CooperativeMatrixLayoutRowMajor
+    #define MATRIX(USE) coopmat<float16_t, gl_ScopeSubgroup, SIDE, SIDE, gl_MatrixUse##USE>
+    void main() {
+        MATRIX(A) a; MATRIX(B) b;
+        coopMatLoad(a, halves[target].at, 0, SIDE, ROWS);
+        coopMatLoad(b, halves[target].at, SIDE * SIDE, SIDE, ROWS);
+        MATRIX(Accumulator) c = coopMatMulAdd(a, b, MATRIX(Accumulator)(0));
+        coopMatStore(c, halves[target].at, 2 * SIDE * SIDE, SIDE, ROWS);
+    }"""
+
+
+def declaring(capability, extension="SPV_EXAMPLE_newer"):
+    module = spirv.Module(daxa.compile_shader(ADD).spirv)
+    module.add_capability(capability)
+    module.add_extension(extension)
+    return bytes(module)
+
+
+def words(device, shader, data, groups=1):
+    """Run a shader that is pushed the index of a buffer, and return what that then holds."""
+    buffer = device.create_buffer(data=data)
+    run(device, shader, np.uint32(buffer.index), groups)
+    return device.read_buffer(buffer, data.dtype)
+
+
+def atomics(number, body):
+    block = f"""layout(scalar, binding = DAXA_STORAGE_BUFFER_BINDING)
+        buffer Numbers {{ {number} at[]; }} numbers[]; shared {number} local;"""
+    value = f"{number} value = {number}(int(i * 7 % 16) - 20) / 4;"
+    body = value + body.replace("AT", "numbers[push.target].at")
+    return kernel("daxa_u32 target;", body, ATOMICS + block, size=16)
+
+
+@pytest.mark.parametrize("bits", [32, 64])
+def test_float_atomics(device, bits):
+    number, values = f"float{bits}_t", (np.arange(16) * 7 % 16 - 20) / 4
+    start = np.array([99, -99, 0], f"f{bits // 8}")
+    for feature, body, expected in (
+        ("atomic_min_max", "atomicMin(AT[0], value); atomicMax(AT[1], value);", [-5, -1.25, 0]),
+        ("atomics", "atomicAdd(AT[2], value);", [99, -99, values.sum()]),
+    ):
+        if getattr(device.features, f"shader_buffer_float{bits}_{feature}"):
+            assert words(device, atomics(number, body), start).tolist() == expected
+        else:
+            with pytest.raises(daxa.FeatureError, match=f"shader_buffer_float{bits}_{feature}"):
+                words(device, atomics(number, body), start)
+
+
+@pytest.fixture
+def device_without(daxa_instance, monkeypatch):
+    def create(name):
+        kept = [each for each in feature_table.OPTIONAL if each.name != name]
+        lacking = daxa.Feature(name, extensions=("VK_EXAMPLE_absent",))
+        monkeypatch.setattr(feature_table, "OPTIONAL", (*kept, lacking))
+        return daxa.create_device(validation=True)
+
+    return create
+
+
+@pytest.mark.daxa_features("shader_buffer_float32_atomic_min_max")
+def test_atomics_are_judged_by_their_kind_of_memory(device_without):
+    with device_without("shader_shared_float32_atomic_min_max") as device:
+        device.create_compute_pipeline(atomics("float", "atomicMax(AT[0], value);"))
+        with pytest.raises(daxa.FeatureError, match="shader_shared_float32_atomic_min_max"):
+            device.create_compute_pipeline(atomics("float", "atomicMax(local, value);"))
+
+
+def clock(extension, function):
+    body = f"""uvec2 start = {function}(); uint n = push.target;
+        for (int k = 0; k < 20000; k++) atomicAdd(buffers[n].words[4], 1);
+        uvec2 end = {function}();
+        for (int k = 0; k < 4; k++) buffers[n].words[k] = uvec4(start, end)[k];"""
+    return kernel("daxa_u32 target;", body, f"#extension {extension} : require")
+
+
+@pytest.mark.daxa_features("shader_subgroup_clock", "shader_device_clock")
+def test_clocks_advance(device, device_without):
+    clocks = (
+        clock("GL_ARB_shader_clock", "clock2x32ARB"),
+        clock("GL_EXT_shader_realtime_clock", "clockRealtime2x32EXT"),
+    )
+    with device_without("shader_device_clock") as lesser:
+        lesser.create_compute_pipeline(clocks[0])
+        with pytest.raises(daxa.FeatureError, match="shader_device_clock"):
+            lesser.create_compute_pipeline(clocks[1])
+    for start, end, count in [words(device, each, np.zeros(3, np.uint64)) for each in clocks]:
+        assert start != end and count == 20000
+
+
+def test_derivatives_in_a_compute_shader(device):
+    body = "buffers[push.target].words[i] = uint(dFdxFine(float(i * i)));"
+    before = """#extension GL_NV_compute_shader_derivatives : require
+        layout(local_size_x = 8, derivative_group_linearNV) in;"""
+    shader, start = kernel("daxa_u32 target;", body, before, size=8), np.zeros(8, np.uint32)
+    if not {"compute_derivatives_linear", "compute_derivatives_nv_linear"} & {*device.features}:
+        with pytest.raises(daxa.FeatureError, match="ComputeDerivativeGroupLinearKHR"):
+            words(device, shader, start)
+        return
+    squares = np.arange(8) ** 2
+    assert np.array_equal(words(device, shader, start), np.repeat(squares[1::2] - squares[::2], 2))
+
+
+def test_cooperative_matrices(device):
+    sizes = device.cooperative_matrices()
+    if not device.features.cooperative_matrix:
+        assert sizes == []
+        with pytest.raises(daxa.FeatureError, match="cooperative_matrix"):
+            device.create_compute_pipeline(glsl(MATRICES))
+        return
+    assert daxa.CooperativeMatrix(16, 16, 16, *["float16"] * 4, False, "subgroup") in sizes
+    with pytest.raises(daxa.FeatureError, match=r"of 5 by 5 float16 .*cooperative_matrices\(\)"):
+        device.create_compute_pipeline(glsl(MATRICES, constants={"SIDE": 5}))
+    data = np.random.default_rng(0).integers(-4, 5, (3, 16, 16)).astype(np.float16)
+    assert np.array_equal(words(device, glsl(MATRICES), data)[512:], (data[0] @ data[1]).ravel())
+
+
+CORNERS = np.array([(-1, -1), (3, -1), (-1, 3)])
+ACROSS = (np.arange(drawing.SIZE) + 0.5) / (2 * drawing.SIZE)
+FRAGMENTS = {
+    "fragment_shader_barycentric": (
+        "GL_EXT_fragment_shader_barycentric",
+        "void main() { pixel = gl_BaryCoordEXT.yyyy; }",
+        ACROSS[:, None],
+    ),
+    "fragment_shader_pixel_interlock": (
+        "GL_ARB_fragment_shader_interlock",
+        """layout(pixel_interlock_ordered) in;
+        void main() {
+            beginInvocationInterlockARB(); pixel = vec4(2); endInvocationInterlockARB();
+        }""",
+        2,
+    ),
+    "pipeline_fragment_shading_rate": (
+        "GL_EXT_fragment_shading_rate",
+        "void main() { pixel = vec4(gl_ShadingRateEXT + 3); }",
+        3,
+    ),
+}
+
+
+@pytest.mark.parametrize("feature", FRAGMENTS)
+def test_abilities_of_fragment_shaders(device, feature):
+    extension, code, expected = FRAGMENTS[feature]
+    source = f"#extension {extension} : require\nlayout(location = 0) out vec4 pixel;\n{code}"
+    options = {"vertex": drawing.shader(), "color_formats": [drawing.COLOR]}
+    if not getattr(device.features, feature):
+        with pytest.raises(daxa.FeatureError, match=f"needs the feature {feature}"):
+            device.create_raster_pipeline(fragment=glsl(source), **options)
+        return
+    pipeline = device.create_raster_pipeline(fragment=glsl(source), **options)
+    vertices = drawing.vertex_buffer(device, drawing.triangle(CORNERS, [0] * 4))
+    picture = drawing.render(device, pipeline, vertices, lambda rp: rp.draw(3))
+    assert np.allclose(picture, expected, atol=1e-3)
+
+
+def test_an_error_names_the_capability_and_who_could_give_it(device):
+    for capability, message in (
+        (Capability.InputAttachment, "InputAttachment, which Daxa does not support.*texelFetch"),
+        (Capability.TransformFeedback, "TransformFeedback, which Daxa does not support"),
+        (60000, r"number 60000 \(its extensions are .*SPV_EXAMPLE_newer"),
+    ):
+        with pytest.raises(daxa.FeatureError, match=message):
+            device.create_compute_pipeline(declaring(capability))
+    with (
+        daxa.create_device(plugins=daxa.Plugins(exclude=["raytracing"])) as bare,
+        pytest.raises(daxa.FeatureError, match=r"RayQueryKHR\. The distribution daxa-raytracing"),
+    ):
+        bare.create_compute_pipeline(declaring(Capability.RayQueryKHR))
+
+
+@pytest.mark.once
+def test_each_feature_allows_what_the_registry_says():
+    ways = {}
+    for each in registry().spirv:
+        names = {name for way in each.enable for name in (way.feature, way.extension)}
+        ways.setdefault(getattr(Capability, each.name, None), set()).update(names)
+    # Pointers are deliberately tied to 64-bit integers, and the rest is in Vulkan 1.3 itself.
+    unusual = {Capability.PhysicalStorageBufferAddresses, Capability.ShaderNonUniform}
+    for feature in (*feature_table.REQUIRED, *feature_table.OPTIONAL, *daxa.Plugins().features()):
+        names = {*feature.extensions, *(m for each in feature.members.values() for m in each)}
+        for capability in set(feature.capabilities) - unusual:
+            assert names & ways[capability], (feature.name, capability)
