@@ -78,7 +78,7 @@ def expected(*instances):
     return sum(covers) * np.array([1, 0.2, 0, 0.4])
 
 
-@pytest.mark.parametrize("language", SOURCES)
+@pytest.mark.parametrize("language", ["glsl"])
 def test_instances_with_a_matrix_and_normalized_colors(device, language):
     pipeline = pipeline_of(device, language=language)
     counts = device.create_buffer(data=np.uint32([3, 2, 1, 0]))

@@ -114,7 +114,8 @@ def _texel_buffer(device: Device, kind: SlotType, asked: Any, place: str) -> Ent
         raise FeatureError(
             f"this device cannot use {format.name} in {place} ({kind.name}). Choose another format."
         )
-    offset, texel = checked_offset(device, kind, asked.offset, place, total - 1), format.texel_size
+    offset = checked_offset(device, kind, asked.offset, place, total - 1)
+    texel = format.dtype.itemsize * format.channels
     size = checks.integer(
         (total - offset) // texel * texel if asked.size is None else asked.size,
         f"the size for {place}, in bytes of {format.name},",
