@@ -11,6 +11,7 @@ nav:
       - shared-files.md
       - commands.md
       - drawing.md
+      - ordinary-shaders.md
       - queues.md
       - guarantees.md
   - Shader languages:
