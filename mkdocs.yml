@@ -20,6 +20,7 @@ nav:
       - buffer-pointers.md
       - image-accessors.md
   - Plugins:
+      - kernels.md
       - taskgraph.md
       - window.md
       - imgui.md

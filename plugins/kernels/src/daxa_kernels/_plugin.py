@@ -1,0 +1,3 @@
+"""The hooks of daxa-kernels."""
+
+DAXA_PLUGIN_API = 1
