@@ -55,7 +55,7 @@ class SharedFile:
 
     def __iter__(self) -> Iterator[str]:
         """The names of the user's own declarations that the host can read."""
-        own = (name for name in self._names() if name and not name.lower().startswith("daxa_"))
+        own = (n for n in self._names() if n and not n.lower().startswith(("daxa_", "_daxa_")))
         return (name for name in own if name in self)
 
     def __dir__(self) -> list[str]:

@@ -1,8 +1,11 @@
-"""What a user is told, and what never reaches the compiler."""
+"""What a user is told."""
+
+import contextlib
 
 import pytest
 
-from support.hlsl import DAXA, constant, main, pushed, refused
+import daxa_core as daxa
+from support.hlsl import DAXA, compile_hlsl, constant, main, refused
 
 
 def place(error):
@@ -43,37 +46,86 @@ def test_an_include_cycle():
     assert "#pragma once" in str(refused('#include "a.h"\n' + main(), virtual_files=files))
 
 
-def test_an_atomic_needs_a_format():
-    text = pushed("daxa::RWTexture2DIndex<uint> image;")
-    error = refused(text + main("InterlockedAdd(push.image.get()[thread.xy], 1);"))
-    assert "get_formatted" in str(error)
+@pytest.mark.parametrize(
+    ("text", "lines"),
+    [
+        ("#include <gone.h>\nGone a;\n", [1]),
+        ("struct S { Gone(uint) p; };\nS s; int f() { return s.p; }\n", [1]),
+        (
+            "int f() { return gone; }\nint g() { return gone + 1; }\nint h() { return lost; }\n",
+            [1, 3],
+        ),
+    ],
+)
+def test_no_error_merely_follows_from_another(text, lines):
+    assert [line for _, line in place(refused(text + main()))] == lines
+
+
+MESH = """
+struct Corner { float4 at : SV_Position; };
+struct Face { float shade : SHADE; };
+[shader("mesh")] [outputtopology("triangle")] [numthreads(1, 1, 1)]
+void main(OutputIndices<uint3, 1> faces, OutputVertices<Corner, 3> corners)
+{
+    SetMeshOutputCounts(3, 1);
+    corners[0].at += 1;
+}
+"""
+
+
+def test_a_mesh_shader_cannot_read_its_outputs():
+    error = refused(MESH, "mesh")
+    assert "read" in str(error)
+    if "invalid SPIR-V" not in str(error):  # An older Slang leaves it to the validator.
+        assert place(error) == [("<source>", 8)]
+        assert "Build the value in a local" in str(error)
+
+
+def test_a_task_shader_needs_a_workgroup_size():
+    text = "struct Load { uint n; };\nvoid main() { Load load = {1}; DispatchMesh(1, 1, 1, load); }"
+    assert "[numthreads(X, Y, Z)]" in str(refused(text, "task"))
+
+
+def test_a_fault_of_slang_in_a_copied_push_constant_gives_the_way_round():
+    text = """struct Row { uint cells[4]; };
+        struct Push { Row* row; uint* sum; };
+        [[vk::push_constant]] ConstantBuffer<Push> push;
+        uint cell(Row* row, uint n) { return row.cells[n]; }
+    """ + main("COPY own = push; *own.sum = cell(own.row, i);")
+    compile_hlsl(text.replace("COPY", "let"))
+    try:
+        compile_hlsl(text.replace("COPY", "Push"))  # Not every Slang has the fault.
+    except daxa.ShaderCompileError as error:
+        assert place(error) == [("<source>", 5)]
+        assert "with `let`" in str(error)
 
 
 DOUBLING = "".join(f"#define A{n + 1} A{n} A{n}\n" for n in range(60))
-RUNAWAYS = {
-    "sum": f"#define A0 1 +\n{DOUBLING}" + main("i = A60 1;"),
-    "statements": f"#define A0 i++;\n{DOUBLING}" + main("A60"),
-    "condition": f"#define A0 1 +\n{DOUBLING}#if A60 1\n#endif\n" + main(),
-    "arguments": "#define TWICE(x) x x\n" + main("TWICE(" * 60 + "i++;" + ")" * 60),
-    "variadic": "#define V(...) __VA_ARGS__ __VA_ARGS__\n" + main("V(" * 60 + ";" + ")" * 60),
-    "alias": "#define TWICE(x) x x\n#define D TWICE\n" + main("D(" * 60 + "i++;" + ")" * 60),
-    "chain": "".join(f"#define A{n + 1} A{n}\n" for n in range(5000)) + main("A5000;"),
-    "brackets": main("i = " + "(" * 50_000 + "1" + ")" * 50_000 + ";"),
-    "operators": main("i = " + "- " * 50_000 + "1;"),
-    "branches": main("if (i) { if (i) i++; } else " * 20_000 + "i--;"),
-}
 
 
-@pytest.mark.parametrize("kind", RUNAWAYS)
-def test_runaway_text_is_refused(kind):
-    error = refused(RUNAWAYS[kind])
-    assert "limit" in error.diagnostics[0].message
-    assert error.diagnostics[0].line > 0
+@pytest.mark.once
+def test_a_runaway_macro_in_a_module_is_refused_and_the_next_compile_works():
+    files = {"lib.slang": f"#define A0 1 +\n{DOUBLING}#if A60 1\n#endif\n"}
+    error = refused("import lib;\n" + main(), virtual_files=files)
+    assert "limit for preprocessing lib.slang" in error.diagnostics[0].message
+    assert constant("", "2") == 2
 
 
+@pytest.mark.once
 def test_runaway_includes_are_refused():
     files = {f"{n}.h": f'#include "{n + 1}.h"\n' * 2 for n in range(40)} | {"40.h": ""}
     assert "limit" in str(refused('#include "0.h"\n' + main(), virtual_files=files))
+
+
+@pytest.mark.once
+def test_a_switch_on_a_bool_ends_no_process():
+    text = "RWStructuredBuffer<uint> cells;\n"
+    text += main("switch (cells[i] > 1) { case true: cells[i] = 5; break; case false: break; }")
+    with contextlib.suppress(
+        daxa.ShaderCompileError
+    ):  # Whether Slang crashes is up to its version.
+        compile_hlsl(text)
+    assert constant("", "2") == 2
 
 
 def test_large_but_sane_text_compiles():

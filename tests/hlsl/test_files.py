@@ -31,7 +31,10 @@ def test_each_name_of_the_header(line):
         ("import noise;", "noise"),
         ("import lib.fast_noise;", "lib/fast-noise.slang"),
         ('import "my lib/ünï.slang";', "my lib/ünï.slang"),
+        ('import "noise.hlsl";', "noise.hlsl"),
         ('#define FILE "a b.h"\n#include FILE', "a b.h"),
+        ("#define NAMED(x) #x\n#include NAMED(a.h)", "a.h"),
+        ("#define MODULE noise\nimport MODULE;", "noise.slang"),
     ],
 )
 def test_virtual_files(line, name):
@@ -72,6 +75,39 @@ def test_guarded_headers_may_include_each_other(wrap):
 def test_dead_branches_and_comments_name_no_files():
     text = "#ifdef __cplusplus\n#include <vector>\n#endif\n/*\nimport gone;\n*/\n"
     assert constant(text, "4") == 4
+
+
+def test_an_import_in_a_string_stays_text():
+    shader = compile_hlsl(main('printf("import lib;");'), virtual_files={"lib.slang": ""})
+    assert b"import lib;" in shader.spirv
+
+
+def test_a_pragma_once_in_a_dead_branch_does_nothing():
+    files = {"a.h": "#if 0\n#pragma once\n#endif\n#ifdef A\n#define B 2\n#endif\n"}
+    text = '#include "a.h"\n#define A\n#include "a.h"\n'
+    assert constant(text, "B", virtual_files=files) == 2
+
+
+def test_angle_brackets_look_beside_their_own_file_unless_a_root_has_the_name(tmp_path):
+    for name, text in {
+        "main.slang": '#include "part/a.h"\n#include <n.h>\n#include <r.h>\n'
+        + workgroup("A * N * R"),
+        "part/a.h": "#include <n.h>\n",
+        "part/n.h": "#define A 2",
+        "n.h": "#define N 3",
+        "r.h": "#define R 1",
+        "root/r.h": "#define R 5",
+    }.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    shader = daxa.Shader(tmp_path / "main.slang", root_paths=[tmp_path / "root"])
+    assert daxa.compile_shader(shader, cache=False).reflect().local_size[0] == 30
+
+
+def test_a_module_that_includes_the_header_gives_the_scalar_layout():
+    text = "import lib; cbuffer Block { float3 a; float3 b; }; RWStructuredBuffer<float> out_;\n"
+    shader = compile_hlsl(text + main("out_[0] = b.z;"), virtual_files={"lib.slang": DAXA})
+    assert [each.size for each in shader.reflect().bindings if each.name == "Block"] == [24]
 
 
 def test_an_edited_module_is_never_stale(tmp_path, monkeypatch):

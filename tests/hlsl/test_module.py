@@ -2,13 +2,15 @@
 
 import pytest
 
+import daxa_core as daxa
+from daxa_core.spirv import Module, Op
 from support.glsl import operands
-from support.hlsl import DAXA, compile_hlsl, main, pushed
+from support.hlsl import DAXA, compile_hlsl, hlsl, main, pushed
 
 pytestmark = pytest.mark.once
 
-DECORATE, NON_UNIFORM, COHERENT = 71, 5300, 23
-SHADER, WRITE_WITHOUT_FORMAT = 1, 56
+DECORATE, NON_UNIFORM, COHERENT, VOLATILE = 71, 5300, 23, 21
+SHADER, READ_WITHOUT_FORMAT, WRITE_WITHOUT_FORMAT = 1, 55, 56
 SAMPLED_INDEXING, BUFFER_INDEXING, STORAGE_INDEXING = 5307, 5308, 5309
 # Each instruction that reaches a resource: its opcode, and which operand must be non-uniform.
 SAMPLE, FETCH, READ, WRITE, ATOMIC_ADD = (88, 2), (95, 2), (98, 2), (99, 0), (234, 2)
@@ -87,6 +89,52 @@ def test_only_get_formatted_states_a_format():
     body += "RWTexture2D<uint>::get(push.view)[thread.xy] = 1;"
     bindings = compile_hlsl(PUSH + main(body)).reflect().bindings
     assert sorted(each.image_format for each in bindings) == sorted([*formats.values(), 0])
+
+
+def test_an_atomic_states_a_format_and_spares_the_tables_other_views():
+    body = "InterlockedAdd(RWTexture2D<uint>::get(push.view)[thread.xy], 1);"
+    body += "RWTexture2D<uint>::get(push.view)[thread.yx] = 1;"
+    shader = compile_hlsl(PUSH + main(body))
+    assert sorted(each.image_format for each in shader.reflect().bindings) == [0, 33]
+    assert {each[2] for each in operands(shader, ATOMIC_ADD[0])} <= decorated(shader, NON_UNIFORM)
+
+
+def test_an_atomic_states_the_format_of_a_bound_texture():
+    text = "RWTexture2D<int> one; RWTexture1D<uint> many[3];\n"
+    body = "InterlockedMin(one[thread.xy], int(many[0][0])); InterlockedOr(many[2][i], 1);"
+    reflection = compile_hlsl(text + main(body)).reflect()
+    assert [each.image_format for each in reflection.bindings] == [24, 33]
+    assert READ_WITHOUT_FORMAT not in reflection.capabilities
+
+
+def test_what_changes_during_an_intersection_shader_is_volatile():
+    text = """struct Hit { float u; };
+        void main() { Hit hit = {float(WaveGetLaneIndex())}; ReportHit(RayTCurrent(), 0, hit); }"""
+    assert len(decorated(compile_hlsl(text, "intersection"), VOLATILE)) == 2
+
+
+def test_lines_are_the_users_own():
+    files = {"lib.h": "\nvoid twice(uint* p) {\n deref(p) *= 2; }"}
+    text = pushed("uint* p; daxa::BufferId id;") + '#include "lib.h"\n'  # Four lines.
+    text += main(
+        """
+        deref_i(push.p, i) = 1;
+        if (i > 1) twice(push.p);
+        else
+            deref(push.p) = 3;
+        daxa_assert(vector<uint, 2>(i).x < 2);"""
+    )
+    shader = hlsl(text, virtual_files=files)
+    module = Module(daxa.compile_shader(shader, debug=True, cache=False).spirv)
+    strings = {each.args[0]: each.text(1) for each in module.declarations if each.op == Op.String}
+    place, places = None, set()
+    for op, args in module.code:
+        place = (strings[args[0]], args[1]) if op == Op.Line else place
+        if op == Op.Store and args[2:]:  # Only a store to an address has an alignment.
+            places.add(place)
+    assert places == {("<source>", 6), ("lib.h", 3), ("<source>", 9)}
+    assert set(strings.values()) == {"<source>", "lib.h", "daxa_assert"}
+    assert not operands(compile_hlsl(text, virtual_files=files), Op.String)
 
 
 @pytest.mark.parametrize(("getter", "count"), [("get", 0), ("get_coherent", 2)])

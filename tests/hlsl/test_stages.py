@@ -45,6 +45,11 @@ def test_the_preprocessor_chooses_among_functions():
     assert size_of(text, defines={"FAST": 0, "SLOW": 1}) == 3
 
 
+def test_a_macro_may_make_the_entry_point():
+    text = '#define KERNEL(N) [shader("compute"), numthreads(N, 1, 1)] void run_##N() {}\nKERNEL(6)'
+    assert size_of(text + '\nvoid say() { printf("void main() [shader"); }') == 6
+
+
 def test_two_functions_of_a_stage_need_a_name():
     message = str(refused(marked("first", 1) + marked("second", 1)))
     assert "entry_point=" in message

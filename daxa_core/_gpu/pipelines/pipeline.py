@@ -14,6 +14,7 @@ from ... import vk
 from ..._compiler import compile_shader
 from ..._errors import DaxaError, UsageError
 from ..._plugins import Plugins
+from ..._shaders.per_primitive import match_per_primitive
 from ..._shaders.shader import CompiledShader, Shader, ShaderLike
 from ..._shaders.spirv import Reflection
 from ..._shaders.spirv_types import Binding
@@ -84,6 +85,7 @@ class Program:
         with self._noting_files():
             for stage, shader in shaders:
                 self.shaders += (self._compile(device, stage, shader),)
+            self.shaders = match_per_primitive(self.shaders)
             self._check(device)
 
     @contextlib.contextmanager

@@ -1,102 +1,80 @@
-"""From HLSL to SPIR-V: mirror the files, run Slang, then mend what it leaves wrong."""
+"""From HLSL to SPIR-V: run Slang, then mend what it leaves wrong."""
 
 from __future__ import annotations
 
 import re
-import tempfile
-from pathlib import Path
 
-from daxa_core import CompileRequest, Diagnostic, ShaderCompileError
+from daxa_core import CompileRequest, Diagnostic, ShaderStage
+from daxa_core.spirv import ExecutionMode, Module, Op, mark_non_uniform
 
-from ._diagnostics import read_errors
-from ._entry_points import STAGE_NAMES, candidates, marked_functions
-from ._image_formats import drop_unused_format_capabilities, has_unformatted_atomic, state_formats
-from ._limits import find_runaway
-from ._mirror import Mirror
-from ._non_uniform import mark_non_uniform
-from ._slang import run_slang
-from ._spirv import Module
+from ._built_ins import built_ins, keep_draw_offsets, point_size_names, write_point_size
+from ._image_formats import TABLE_PREFIX, drop_unused_format_capabilities, state_formats
+from ._read_only import ReadOnlyPointers, declared_fields
+from ._repairs import repair
+from ._slang import Slang
 
-_NO_SUCH_ENTRY_POINT, _WRONG_STAGE, _BINDINGS_OVERLAP = 38000, 38006, 39001
-_RAY_TRACING = 4479
-_OPTIONS = (
-    *("-target", "spirv"),
-    "-O0",  # The driver optimises, and Slang's optimiser is another library to load.
-    "-matrix-layout-column-major",
-    "-default-image-format-unknown",
-    *("-warnings-as-errors", str(_WRONG_STAGE)),
-    *("-warnings-disable", str(_BINDINGS_OVERLAP)),  # The tables overlap on purpose.
-)
+_FULLY_COVERED = 5264
 
 
 def compile_request(request: CompileRequest) -> bytes:
-    mirror = Mirror(request)
-    if runaway := find_runaway(mirror):
-        raise request.error([runaway])
-    if request.entry_point is None:
-        names = candidates(mirror.included_by_main(), request.stage)
-    else:
-        names = re.findall(r"\A[^\W\d]\w*\Z", request.entry_point)
-    # Only Slang knows which candidates the preprocessor leaves, so it is asked about each.
-    modules: dict[str, bytes] = {}
-    with tempfile.TemporaryDirectory(prefix="daxa-hlsl-") as folder:
-        mirror.write(Path(folder))
-        for name in names:
-            if spirv := _compile_entry_point(request, mirror, Path(folder), name):
-                modules[name] = spirv
-            if "main" in modules or len(modules) > 1:
-                break
-    if len(modules) != 1:
-        raise _no_single_entry_point(request, mirror, several=bool(modules))
-    return _mend(request, Module(*modules.values()))
-
-
-def _mend(request: CompileRequest, module: Module) -> bytes:
-    state_formats(module)
-    if has_unformatted_atomic(module):
+    slang = Slang(request)
+    disguised = request.stage is ShaderStage.FRAGMENT and _disguise_cull_input(slang)
+    module, log = slang.compile(lines=request.debug)
+    request.warn(log.warnings(request.stage))
+    if disguised and _FULLY_COVERED in built_ins(module).values():
         message = (
-            "an atomic operation needs a texture with a format. Get the texture with "
-            'get_formatted(id), or declare your own with [format("r32ui")].'
+            "a fragment shader cannot read SV_CullPrimitive, which is false for every primitive "
+            "that reaches it. Leave that member unread."
         )
-        raise request.error([Diagnostic(request.source.name, 0, message)])
+        raise request.error([log.at_first(r"(?i)\bSV_CullPrimitive\b", message)])
+    _check_workgroup_size(request, module)
+    repair(module)
+    if request.stage is ShaderStage.VERTEX:
+        keep_draw_offsets(module)
+        write_point_size(module, point_size_names(slang.code))
+    state_formats(module)
     drop_unused_format_capabilities(module)
-    if _RAY_TRACING not in module.capabilities:
-        module.drop_extension("SPV_KHR_ray_tracing")  # Slang adds it to a mere ray query.
-    mark_non_uniform(module)
+    tables = [id for id, name in module.names().items() if name.startswith(TABLE_PREFIX)]
+    mark_non_uniform(module, tables)
+    _honour_read_only(request, slang, module)
     return bytes(module)
 
 
-def _compile_entry_point(request: CompileRequest, mirror: Mirror, folder: Path, name: str) -> bytes:
-    """SPIR-V, or nothing if there is no such function."""
-    arguments = [str(folder / mirror.main), "-entry", name, "-stage", STAGE_NAMES[request.stage]]
-    # A plain Vulkan shader keeps the layouts that it was written for.
-    layout = ["-fvk-use-scalar-layout"] if mirror.uses_daxa else []
-    spirv, log = run_slang([*arguments, *_OPTIONS, *layout], folder)
-    if spirv:
-        return spirv
-    errors = read_errors(log, mirror)
-    if any(each.code == _NO_SUCH_ENTRY_POINT for each in errors):
-        # Slang also reports the name as undefined, at no place.
-        errors = [e for e in errors if e.code != _NO_SUCH_ENTRY_POINT and e.diagnostic.file]
-    errors = [each for each in errors if each.code == _WRONG_STAGE] or errors
-    if errors:
-        raise request.error(each.diagnostic for each in errors)
-    return b""
+def _disguise_cull_input(slang: Slang) -> bool:
+    """Let a fragment shader take the mesh shader's struct of primitive outputs, as engines do.
+
+    A recent Slang refuses its SV_CullPrimitive. SV_InnerCoverage is an input of the same type,
+    which takes no location either, and which Slang drops when nothing reads it.
+    """
+    spellings = re.findall(r"(?i): (SV_CullPrimitive)\b", slang.code)
+    slang.files.macros |= dict.fromkeys(spellings, "SV_InnerCoverage")
+    return bool(spellings) and "sv_innercoverage" not in slang.code.lower()
 
 
-def _no_single_entry_point(
-    request: CompileRequest, mirror: Mirror, *, several: bool
-) -> ShaderCompileError:
-    attribute = f'[shader("{STAGE_NAMES[request.stage]}")]'
-    if request.entry_point is not None:
-        message = f"there is no function '{request.entry_point}'. Change entry_point=."
-    elif several:
-        message = f"several functions are marked {attribute}. Choose one with entry_point=."
-    else:
-        message = (
-            f"there is no entry point for this stage. Call a function 'main', mark one with "
-            f"{attribute}, or name one with entry_point=."
+def _check_workgroup_size(request: CompileRequest, module: Module) -> None:
+    modes = {args[1] for args in module.find(Op.ExecutionMode, Op.ExecutionModeId)}
+    sized = not modes.isdisjoint((ExecutionMode.LocalSize, ExecutionMode.LocalSizeId))
+    if request.stage in (ShaderStage.TASK, ShaderStage.MESH) and not sized:
+        message = "its entry point has no workgroup size. Put [numthreads(X, Y, Z)] before it."
+        raise request.error([Diagnostic(request.source.name, 0, message)])
+
+
+def _honour_read_only(request: CompileRequest, slang: Slang, module: Module) -> None:
+    fields = {field for code in (slang.code, *slang.module_code) for field in declared_fields(code)}
+    if not fields:
+        return
+    pointers = ReadOnlyPointers(module, fields)
+    writes = pointers.writes()
+    if not request.debug:  # There the checks of debugging follow each pointer as it is.
+        pointers.mark_loads()
+        if writes:
+            writes = ReadOnlyPointers(slang.compile(lines=True)[0], fields).writes()
+    request.warn(
+        Diagnostic(
+            file or request.source.name,
+            line,
+            f"this writes through {field}, a daxa_BufferPtr, which is for reading. Declare it as "
+            "daxa_RWBufferPtr.",
         )
-    if marked := marked_functions(mirror.included_by_main()):
-        message += f" The file has: {', '.join(f'{name} ({stage})' for name, stage in marked)}."
-    return request.error([Diagnostic(request.source.name, 0, message)])
+        for field, file, line in writes
+    )

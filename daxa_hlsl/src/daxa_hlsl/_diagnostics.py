@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from daxa_core import Diagnostic
+from daxa_core import Diagnostic, ShaderStage, Source
 
-from ._mirror import Mirror
+from ._files import Files, Output
 
 _SEVERITY = r"(?P<severity>(?:fatal |internal )?error|warning|note)"
 _HEAD = re.compile(
@@ -18,13 +18,32 @@ _HEAD = re.compile(
 )
 _PLACE = re.compile(r"^ *--> (?P<file>.*):(?P<line>\d+):(?P<column>\d+)$", re.MULTILINE)
 _LABEL = re.compile(r"^ *\| +\^+ (.+)", re.MULTILINE)
-_PLAIN_NAME = re.compile(r"daxa_(?:source|refusal)_\d+(?:\.slang)?")
-_MISSING_MODULE = re.compile(r"cannot open file '(.*)'")
+_PLAIN_NAME = re.compile(r"(?:(?<=')[^']*[/\\])?(daxa_source_\d+)(?:\.slang)?")
+_MISSING_FILE = re.compile(r"(cannot open file|failed to find include file) '(.*)'")
 _OPEN_MACRO = re.compile(r"#[ \t]*define[ \t]+(\w+)(?:\\\n|.)*\Z")
+# In preprocessed code: the name of a push constant or of a constant buffer.
+_CONSTANTS = re.compile(r"\b(?:push_constant|ConstantBuffer|uniform)\b[^;{(]*?(\w+) [;:,)]")
 _MAX_USES = 12
-_CYCLIC_INCLUDE = 15302
+_CYCLIC_INCLUDE, _UNDEFINED, _UNKNOWN_ATTRIBUTE = 15302, 30015, 31000
+_READS_MESH_OUTPUT, _INTERNAL = 54005, (99997, 99999)
+_SYNTAX = range(20000, 30000)
 # Said after the real cause, and adding nothing to it.
-_AFTERMATH = re.compile(r"compilation ceased|import failed due|import of module .* failed")
+_AFTERMATH = re.compile(
+    r"compilation ceased|import failed due|import of module .* failed|'error'|[(<,] ?error[,>)]"
+)
+# Warnings of what shaders do every day, and mean.
+_ROUTINE = (
+    15205,  # An undefined macro in #if.
+    30081,  # An implicit conversion.
+    30082,  # A float that becomes a double.
+    30816,  # A struct with a base.
+    39029,  # A register with no vk::binding.
+    41012,  # A capability that the shader turns on by using it.
+)
+_BUILT_IN_ADVICE = (
+    "Slang ignores [[vk::builtin]]. Use a semantic: SV_PointSize, SV_StartVertexLocation, "
+    "SV_StartInstanceLocation or SV_DrawIndex."
+)
 
 
 class Message(NamedTuple):
@@ -32,71 +51,116 @@ class Message(NamedTuple):
     diagnostic: Diagnostic
 
 
-def read_errors(log: str, mirror: Mirror) -> list[Message]:
-    """The errors, at the user's own files."""
-    errors = list(dict.fromkeys(_errors(log, mirror)))
-    causes = [each for each in errors if not _AFTERMATH.search(each.diagnostic.message)]
-    return causes or errors or [Message(0, Diagnostic("", 0, log.strip()[-2000:]))]
+class Log:
+    """What a run of Slang said, at the user's own files. `code` is the preprocessed shader."""
 
+    def __init__(self, output: Output, files: Files, code: str) -> None:
+        self._output, self._files, self._code = output, files, code
 
-def _errors(log: str, mirror: Mirror) -> Iterator[Message]:
-    heads = list(_HEAD.finditer(log))
-    for head, end in zip(heads, [*(h.start() for h in heads[1:]), len(log)], strict=False):
-        if not head["severity"].endswith("error"):
-            continue
-        detail = log[head.end() : end]
-        place = (_PLACE.search(detail) or head).groupdict()
-        text, code = head["text"], int(head["code"] or 0)
-        if (label := _LABEL.search(detail)) and label[1] not in text:
-            text = label[1] if text in label[1] else f"{text}: {label[1]}"
-        file = re.split(r"[/\\]", place["file"] or "")[-1]
-        line, column = int(place["line"] or 0), int(place.get("column") or 0)
-        text = _reword(text, code, mirror)
-        if in_macro := _at_use_of_macro(file, line, text, mirror):
-            yield Message(code, in_macro)
-            continue
-        if file in mirror.sources:
-            file = mirror.sources[file].name
-        elif file == mirror.defines.name:
-            line = column = 0
-        yield Message(code, Diagnostic(file, line, text, column))
+    def errors(self) -> list[Message]:
+        """Without those that merely follow from an earlier one."""
+        errors = list(dict.fromkeys(self._messages("error")))
+        if not errors and self._output.result is None:
+            return [Message(0, Diagnostic("", 0, self._output.log.strip()[-2000:]))]
+        causes: list[Message] = []
+        for each in errors:
+            said = [earlier.diagnostic.message for earlier in causes]
+            is_repeat = each.code == _UNDEFINED and each.diagnostic.message in said
+            if not is_repeat and not _AFTERMATH.search(each.diagnostic.message):
+                causes.append(self._with_advice(each))
+            if each.code in _SYNTAX:  # The parser has lost its way.
+                break
+        return causes or errors
 
+    def warnings(self, stage: ShaderStage) -> Iterator[Diagnostic]:
+        for code, diagnostic in self._messages("warning"):
+            source = self._source(diagnostic.file)
+            if code in _ROUTINE or (source and source.is_header):
+                continue
+            if code == _UNKNOWN_ATTRIBUTE and "'vk_builtin'" in diagnostic.message and source:
+                line = source.text.split("\n")[diagnostic.line - 1]
+                # A vertex shader gets its point size, and a fragment shader has no use for it.
+                if '"PointSize"' in line and stage in (ShaderStage.VERTEX, ShaderStage.FRAGMENT):
+                    continue
+                diagnostic = diagnostic._replace(message=_BUILT_IN_ADVICE)
+            elif code == _UNKNOWN_ATTRIBUTE:
+                diagnostic = diagnostic._replace(message=f"{diagnostic.message}. It is ignored.")
+            yield diagnostic
 
-def _at_use_of_macro(file: str, line: int, text: str, mirror: Mirror) -> Diagnostic | None:
-    """Slang points into a header's macro, and the user needs the line that used it."""
-    header = mirror.sources.get(file)
-    if header is None or not header.is_header:
-        return None
-    macro = _OPEN_MACRO.search("\n".join(header.text.split("\n")[:line]))
-    uses = [
-        (source.name, number)
-        for source in mirror.sources.values()
-        if macro and not source.is_header
-        for number, code in enumerate(source.text.split("\n"), 1)
-        if re.search(rf"\b{macro[1]}\b", code)
-    ]
-    if not macro or not uses:
-        return None
-    if len(uses) == 1:
-        return Diagnostic(*uses[0], f"in {macro[1]}: {text}")
-    places = ", ".join(f"{Path(name).name}:{number}" for name, number in uses[:_MAX_USES])
-    more = " and more" if len(uses) > _MAX_USES else ""
-    return Diagnostic(uses[0][0], 0, f"in a use of {macro[1]} ({places}{more}): {text}")
+    def at_first(self, pattern: str, message: str) -> Diagnostic:
+        """A message at the first of the user's lines that matches, or else at the shader."""
+        main = self._files.sources[self._files.main].name
+        return Diagnostic(*next(self._places(pattern), (main, 0)), message)
 
+    def _places(self, pattern: str) -> Iterator[tuple[str, int]]:
+        for source in dict.fromkeys(self._files.sources.values()):
+            for number, line in enumerate([] if source.is_header else source.code.split("\n"), 1):
+                if re.search(pattern, line):
+                    yield source.name, number
 
-def _reword(text: str, code: int, mirror: Mirror) -> str:
-    for name in _PLAIN_NAME.findall(text):
-        plain = name.removesuffix(".slang") + ".slang"
-        if plain in mirror.refusals:
-            return mirror.refusals[plain]
-        if plain in mirror.sources:
-            real = mirror.sources[plain].name.replace("\\", "\\\\")
-            text = re.sub(rf"(?:(?<=')[^']*[/\\])?{re.escape(name)}\b", real, text)
-    if missing := _MISSING_MODULE.search(text):
-        return (
-            f"cannot find the module '{missing[1]}' beside the file, in include_dirs or among "
-            "the virtual files."
-        )
-    if code == _CYCLIC_INCLUDE:
-        return "this closes an include cycle. Put #pragma once at the top of each header."
-    return text
+    def _source(self, name: str) -> Source | None:
+        return next((each for each in self._files.sources.values() if each.name == name), None)
+
+    def _messages(self, severity: str) -> Iterator[Message]:
+        log = self._output.log
+        heads = list(_HEAD.finditer(log))
+        for head, end in zip(heads, [*(h.start() for h in heads[1:]), len(log)], strict=False):
+            if not head["severity"].endswith(severity):
+                continue
+            detail = log[head.end() : end]
+            place = (_PLACE.search(detail) or head).groupdict()
+            text, code = head["text"], int(head["code"] or 0)
+            if (label := _LABEL.search(detail)) and label[1].lower() not in text.lower():
+                text = label[1] if text.lower() in label[1].lower() else f"{text}: {label[1]}"
+            file, text = re.split(r"[/\\]", place["file"] or "")[-1], self._reword(text, code)
+            line, column = int(place["line"] or 0), int(place.get("column") or 0)
+            if (source := self._files.sources.get(file)) is None:
+                is_ours = file.startswith("daxa_")
+                yield Message(code, Diagnostic("defines" if is_ours else file, 0, text))
+                continue
+            line = min(line, source.text.count("\n"))
+            in_macro = severity == "error" and self._at_use_of_macro(source, line, text)
+            yield Message(code, in_macro or Diagnostic(source.name, line, text, column))
+
+    def _at_use_of_macro(self, source: Source, line: int, text: str) -> Diagnostic | None:
+        """Slang points into a header's macro, and the user needs the line that used it."""
+        macro = source.is_header and _OPEN_MACRO.search("\n".join(source.text.split("\n")[:line]))
+        if not macro or not (uses := list(self._places(rf"\b{macro[1]}\b"))):
+            return None
+        if len(uses) == 1:
+            return Diagnostic(*uses[0], f"in {macro[1]}: {text}")
+        places = ", ".join(f"{Path(name).name}:{number}" for name, number in uses[:_MAX_USES])
+        more = " and more" if len(uses) > _MAX_USES else ""
+        return Diagnostic(uses[0][0], 0, f"in a use of {macro[1]} ({places}{more}): {text}")
+
+    def _reword(self, text: str, code: int) -> str:
+        if missing := _MISSING_FILE.search(text):
+            kind = "module" if missing[1] == "cannot open file" else "include"
+            return self._files.refusals.get(missing[2]) or (
+                f"cannot find the {kind} '{missing[2]}' beside the file, in include_dirs or "
+                "root_paths, or among the virtual files."
+            )
+        if code == _CYCLIC_INCLUDE:
+            return "this closes an include cycle. Put #pragma once at the top of each header."
+        names = {plain: source.name for plain, source in self._files.sources.items()}
+        return _PLAIN_NAME.sub(lambda found: names.get(f"{found[1]}.slang", found[0]), text)
+
+    def _with_advice(self, error: Message) -> Message:
+        code, diagnostic = error
+        if code == _READS_MESH_OUTPUT:
+            message = (
+                "Vulkan forbids a mesh shader to read its outputs, as `+=`, an inout argument and "
+                "a [mutating] method do. Build the value in a local, then assign it."
+            )
+            return Message(code, diagnostic._replace(message=message))
+        if code not in _INTERNAL:
+            return error
+        message = f"Slang has a fault of its own here: {diagnostic.message.rstrip('.')}."
+        if "structType" in message and (constants := _CONSTANTS.findall(self._code)):
+            copy = rf"\b(?!let\b)(?<!const )\w+\s+\w+\s*=\s*({'|'.join(constants)})[\w.]*\s*;"
+            message += (
+                " It fails on pointers in a copy of a push constant or a constant buffer. Make "
+                "the copy with `let` or `const`, or use the original."
+            )
+            return Message(code, self.at_first(copy, message))
+        return Message(code, self.at_first("(?!)", message))

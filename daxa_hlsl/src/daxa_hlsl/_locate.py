@@ -10,7 +10,11 @@ from pathlib import Path
 
 from daxa_core import PluginError
 
-_LIBRARY_PATTERNS = ("libslang-compiler*.so*", "libslang-compiler*.dylib", "slang-compiler*.dll")
+# Linux, macOS and Windows. Until late 2025 the library had the shorter name.
+_LIBRARY_PATTERNS = (
+    *("libslang-compiler*.so*", "libslang-compiler*.dylib", "slang-compiler*.dll"),
+    *("libslang.so", "libslang.dylib", "slang.dll"),
+)
 
 
 def named_slangc() -> Path | None:
@@ -38,8 +42,9 @@ def library() -> Path:
             for path in sorted(Path(folder).glob(pattern)):
                 return path
     raise PluginError(
-        "daxa-hlsl finds no Slang compiler. Install the slangpy wheel that it depends on, or "
-        "set DAXA_SLANGC to the path of slangc."
+        "daxa-hlsl finds no Slang compiler. It comes with slangpy, which pip installs where that "
+        "has a wheel. Elsewhere install slangc, from Slang's releases or the Vulkan SDK, and set "
+        "DAXA_SLANGC to its path."
     )
 
 

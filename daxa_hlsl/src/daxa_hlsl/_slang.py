@@ -1,129 +1,100 @@
-"""Running Slang with slangc's own arguments: in this process, or as the user's program."""
+"""One shader in Slang's hands: preprocessed once, then compiled."""
 
 from __future__ import annotations
 
-import ctypes
-import functools
-import os
-import threading
-from collections.abc import Sequence
-from pathlib import Path
-from typing import NamedTuple
+from daxa_core import CompileRequest
+from daxa_core.spirv import Module
 
-from daxa_core import PluginError
+from ._diagnostics import Log
+from ._entry_points import STAGE_NAMES, choose_entry_point, no_entry_point
+from ._files import Files, Output
+from ._library import Library
+from ._lines import name_lines
+from ._locate import named_slangc
+from ._program import Program
+from ._read_only import MARK
 
-from . import _locate
-
-_SLANGC_SECONDS = 300
-
-
-class Output(NamedTuple):
-    """`spirv` is empty if the compile failed."""
-
-    spirv: bytes
-    log: str
-
-
-def run_slang(arguments: Sequence[str], folder: Path) -> Output:
-    """Compile one entry point. `folder` is a scratch folder for the result."""
-    if slangc := _locate.named_slangc():
-        return _run_program(slangc, arguments, folder / "output.spv")
-    with _lock:
-        return _session().compile(arguments)
+_PREPROCESSING_SECONDS = 3
+_NO_SUCH_ENTRY_POINT, _WRONG_STAGE, _BINDINGS_OVERLAP = 38000, 38006, 39001
+_OPTIONS = (
+    *("-target", "spirv"),
+    "-O0",  # The driver optimises, and Slang's optimiser is another library to load.
+    "-matrix-layout-column-major",
+    "-default-image-format-unknown",
+    *("-warnings-as-errors", str(_WRONG_STAGE)),
+    *("-warnings-disable", str(_BINDINGS_OVERLAP)),  # The tables overlap on purpose.
+)
 
 
-def _run_program(slangc: Path, arguments: Sequence[str], output: Path) -> Output:
-    import subprocess
+class Slang:
+    """The compiler, with the files of one request.
 
-    try:
-        done = subprocess.run(
-            [slangc, *arguments, "-o", output],
-            cwd=output.parent,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=_SLANGC_SECONDS,
-        )
-    except OSError as error:
-        raise PluginError(f"cannot run {slangc}, which DAXA_SLANGC names: {error}.") from None
-    except subprocess.TimeoutExpired:
-        return Output(b"", f"{slangc} did not finish in {_SLANGC_SECONDS} seconds.")
-    if done.returncode == 0 and output.is_file():
-        return Output(output.read_bytes(), "")
-    log = (done.stderr + done.stdout).decode("utf-8", "replace")
-    return Output(b"", f"{log}\n{slangc} ended with status {done.returncode} and wrote no SPIR-V.")
-
-
-class _Session:
-    """Slang's global session, which serves one thread at a time.
-
-    It holds only Slang's own library. Modules belong to a request, so none can go stale.
+    Attributes:
+        files: What Slang has read.
+        code: The preprocessed shader, with a space after each token.
+        module_code: The same for each of the user's modules, once a compile has met it.
     """
 
-    def __init__(self, path: Path) -> None:
-        handle, integer = ctypes.c_void_p, ctypes.c_int
-        signatures = {
-            "spCreateSession": (handle, [handle]),
-            "spCreateCompileRequest": (handle, [handle]),
-            "spDestroyCompileRequest": (None, [handle]),
-            "spProcessCommandLineArguments": (integer, [handle, handle, integer]),
-            "spCompile": (integer, [handle]),
-            "spGetDiagnosticOutput": (ctypes.c_char_p, [handle]),
-            "spGetTargetCodeBlob": (integer, [handle, integer, handle]),
-        }
-        try:
-            self._slang = ctypes.CDLL(str(path))
-            for name, (result, parameters) in signatures.items():
-                function = getattr(self._slang, name)
-                function.restype, function.argtypes = result, parameters
-        except (OSError, AttributeError) as error:
-            raise _unusable(path, str(error)) from None
-        self._handle = self._slang.spCreateSession(None)
-        if not self._handle:
-            raise _unusable(path, "it gave no session")
+    def __init__(self, request: CompileRequest) -> None:
+        self._request = request
+        self.files = Files(request)
+        self.module_code: list[str] = []
+        slangc = named_slangc()
+        self._compiler = (
+            Program(slangc, self.files, self._read_module)
+            if slangc
+            else Library(self.files, self._read_module)
+        )
+        output = self._preprocess(self.files.main)
+        # Slang reports success even after an error of its preprocessor.
+        if errors := Log(output, self.files, "").errors():
+            raise request.error(each.diagnostic for each in errors)
+        self.code = _text(output)
 
-    def compile(self, arguments: Sequence[str]) -> Output:
-        slang = self._slang
-        argv = (ctypes.c_char_p * len(arguments))(*map(os.fsencode, arguments))
-        request = slang.spCreateCompileRequest(self._handle)
-        try:
-            spirv, blob = b"", ctypes.c_void_p()
-            if (
-                slang.spProcessCommandLineArguments(request, argv, len(argv)) >= 0
-                and slang.spCompile(request) >= 0
-                and slang.spGetTargetCodeBlob(request, 0, ctypes.byref(blob)) >= 0
-            ):
-                spirv = _take_blob(blob)
-            log = slang.spGetDiagnosticOutput(request) or b""
-            return Output(spirv, log.decode("utf-8", "replace"))
-        finally:
-            slang.spDestroyCompileRequest(request)
+    def compile(self, *, lines: bool) -> tuple[Module, Log]:
+        """The module and the log. With `lines` it has `OpLine`, if this Slang can."""
+        request, files = self._request, self.files
+        entry_point = choose_entry_point(request, self.code)
+        arguments = ["-entry", entry_point, "-stage", STAGE_NAMES[request.stage], *_OPTIONS]
+        output = self._run([*arguments, "-g1"], lines=True) if lines else None
+        if output is None or output.result is None:  # An older Slang often fails at -g1.
+            output = self._run(arguments, lines=False)
+        log = Log(output, files, self.code)
+        if output.result is None:
+            errors = log.errors()
+            if any(each.code == _NO_SUCH_ENTRY_POINT for each in errors):
+                # Slang also reports the name as undefined, at no place.
+                errors = [e for e in errors if e.code != _NO_SUCH_ENTRY_POINT and e.diagnostic.file]
+                if not errors:
+                    raise no_entry_point(request, self.code)
+            errors = [each for each in errors if each.code == _WRONG_STAGE] or errors
+            raise request.error(each.diagnostic for each in errors)
+        module = Module(output.result)
+        if lines:
+            name_lines(module, files.sources)
+        return module, log
+
+    def _run(self, arguments: list[str], *, lines: bool) -> Output:
+        """A plain Vulkan shader keeps the layouts that it was written for."""
+        files = self.files
+        files.for_lines = lines
+        scalar = files.uses_daxa
+        output = self._compiler.run(files.main, arguments + ["-fvk-use-scalar-layout"] * scalar)
+        # Only the compile shows that a module includes Daxa's header.
+        return output if files.uses_daxa == scalar else self._run(arguments, lines=lines)
+
+    def _read_module(self, name: str) -> None:
+        self.module_code.append(_text(self._preprocess(name)))
+
+    def _preprocess(self, name: str) -> Output:
+        advice = (
+            f"That is the limit for preprocessing {self.files.sources[name].name}, whose macros or "
+            "includes probably double each other. Use a function or a loop, and put #pragma once "
+            "at the top of each header."
+        )
+        with self._request.limit(seconds=_PREPROCESSING_SECONDS, advice=advice):
+            return self._compiler.run(name, ["-E", f"-DDAXA_READ_ONLY_POINTER={MARK}"])
 
 
-def _take_blob(blob: ctypes.c_void_p) -> bytes:
-    """The bytes of an `ISlangBlob`, which is released."""
-    methods = ctypes.cast(blob, ctypes.POINTER(ctypes.POINTER(ctypes.c_void_p)))[0]
-    method = ctypes.CFUNCTYPE(ctypes.c_size_t, ctypes.c_void_p)
-    release, address, size = (method(methods[slot]) for slot in (2, 3, 4))
-    data = ctypes.string_at(address(blob), size(blob))
-    release(blob)
-    return data
-
-
-def _unusable(path: Path, cause: str) -> PluginError:
-    return PluginError(
-        f"cannot load the Slang compiler {path}: {cause}. Install slangpy again, or set "
-        "DAXA_SLANGC to the path of slangc."
-    )
-
-
-@functools.cache
-def _session() -> _Session:
-    return _Session(_locate.library())
-
-
-_lock = threading.Lock()
-if hasattr(os, "register_at_fork"):
-    # A child must not inherit a session in the middle of a compile.
-    os.register_at_fork(
-        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
-    )
+def _text(output: Output) -> str:
+    return (output.result or b"").decode("utf-8", "replace")

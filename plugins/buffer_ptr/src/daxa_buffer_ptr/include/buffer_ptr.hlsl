@@ -10,8 +10,13 @@ __exported import "daxa/buffer_ptr.slang";
 #define DAXA_DECL_BUFFER_REFERENCE struct
 #define DAXA_DECL_BUFFER_REFERENCE_ALIGN(ALIGNMENT) struct
 
-// Both are plain pointers, since shaders written for Daxa write through either.
+// Both are plain pointers, since shaders written for Daxa write through either. The frontend
+// finds the read-only ones by preprocessing once with a mark in their place.
+#ifdef DAXA_READ_ONLY_POINTER
+#define daxa_BufferPtr(T) DAXA_READ_ONLY_POINTER
+#else
 #define daxa_BufferPtr(T) Ptr<T>
+#endif
 #define daxa_RWBufferPtr(T) Ptr<T>
 
 #define deref(POINTER) (*(POINTER))

@@ -3,5 +3,5 @@
 [ForceInline] Ptr<DaxaPointee> advance<DaxaPointee, DaxaCount : __BuiltinIntegerType>(
     Ptr<DaxaPointee> daxa_pointer, DaxaCount daxa_count)
 {
-    return daxa_pointer + daxa_count;
+    return &daxa_pointer[daxa_count];
 }

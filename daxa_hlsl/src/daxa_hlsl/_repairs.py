@@ -1,0 +1,80 @@
+"""Small repairs of what Slang emits for valid source."""
+
+from __future__ import annotations
+
+from daxa_core.spirv import (
+    ACCESS_CHAINS,
+    Capability,
+    Decoration,
+    ExecutionModel,
+    Instruction,
+    MemoryAccess,
+    MemoryModel,
+    Module,
+    Op,
+)
+
+from ._built_ins import built_ins
+
+_RAY_TMAX = 5326
+# SubgroupSize, SubgroupLocalInvocationId, the five subgroup masks, WarpIDNV and SMIDNV.
+_SUBGROUP_BUILT_INS = frozenset((36, 41, *range(4416, 4421), 5376, 5377))
+# What may change while an invocation of each stage runs.
+_VOLATILE = {
+    ExecutionModel.RayGenerationKHR: _SUBGROUP_BUILT_INS,
+    ExecutionModel.ClosestHitKHR: _SUBGROUP_BUILT_INS,
+    ExecutionModel.MissKHR: _SUBGROUP_BUILT_INS,
+    ExecutionModel.CallableKHR: _SUBGROUP_BUILT_INS,
+    ExecutionModel.IntersectionKHR: _SUBGROUP_BUILT_INS | {_RAY_TMAX},
+}
+
+
+def repair(module: Module) -> None:
+    _size_constants(module)
+    _convert_integers(module)
+    _mark_volatile(module)
+    if Capability.RayTracingKHR not in module.capabilities():
+        module.drop_extension("SPV_KHR_ray_tracing")  # Slang adds it to a mere ray query.
+
+
+def _size_constants(module: Module) -> None:
+    """The zero that a condition is compared with has the words of another type."""
+    words = {args[0]: (args[1] + 31) // 32 for args in module.find(Op.TypeInt, Op.TypeFloat)}
+    for args in module.find(Op.Constant):
+        if not any(args[2:]):
+            args[2:] = [0] * words[args[0]]
+
+
+def _convert_integers(module: Module) -> None:
+    """SPIR-V reads every index as signed, and converts a pointer only to an unsigned integer."""
+    integers = {id: (width, signed) for id, width, signed in module.find(Op.TypeInt)}
+    narrow = {id for id, (width, signed) in integers.items() if width < 32 and not signed}
+    values = module.values() if narrow else {}
+    code = []
+    for op, args in module.code:
+        if op in ACCESS_CHAINS:
+            for place, index in enumerate(args[3:], 3):
+                if index in values and values[index].args[0] in narrow:
+                    args[place] = module.new_id()
+                    wide = module.declare_type(Op.TypeInt, 32, 0)
+                    code.append(Instruction(Op.UConvert, [wide, args[place], index]))
+        elif op == Op.ConvertPtrToU and integers[args[0]][1]:
+            unsigned = module.declare_type(Op.TypeInt, integers[args[0]][0], 0)
+            code.append(Instruction(op, [unsigned, address := module.new_id(), args[2]]))
+            op, args = Op.Bitcast, [*args[:2], address]
+        code.append(Instruction(op, args))
+    module.code = code
+
+
+def _mark_volatile(module: Module) -> None:
+    changing = _VOLATILE.get(module.entry_points()[0].model, frozenset())
+    variables = {id for id, built_in in built_ins(module).items() if built_in in changing}
+    if module.find(Op.MemoryModel)[0][1] == MemoryModel.Vulkan:  # It forbids the decoration.
+        for args in module.find_in_code(Op.Load):
+            if args[2] in variables:
+                args[3:4] = [(args[3] if args[3:] else 0) | MemoryAccess.Volatile]
+        return
+    decorations = module.decorations()
+    for variable in sorted(variables):
+        if Decoration.Volatile not in decorations[variable]:
+            module.add(Op.Decorate, variable, Decoration.Volatile)
