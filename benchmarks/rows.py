@@ -21,6 +21,7 @@ ROWS = {
     "dispatches": Row("Record a dispatch"),
     "draws": Row("Record a draw"),
     "structs": Row("Record a dispatch, building its struct"),
+    "graph": Row("Execute 500 tasks that are not static; peers only record the dispatches"),
     "round trip": Row("Record, submit, wait and read"),
     "create": Row("Create and destroy a buffer"),
     "create new": Row("The same, of a new size each time"),
@@ -34,7 +35,10 @@ ROWS = {
     "arithmetic": Row("Arithmetic-heavy kernel"),
     "memory": Row("Memory-heavy kernel"),
     "memory pointers": Row("The same, by pointers in Daxa"),
-    "graph growth": Row("Execute static tasks", ("10 tasks", "10,000 tasks")),
+    "graph growth": Row(
+        "Execute static tasks, at a cost that does not grow", ("10 tasks", "10,000 tasks")
+    ),
+    "tasks growth": Row("A task that is not static", ("among 500", "among 5,000")),
     "live": Row("Create, record and destroy", ("1,000 live", "100,000 live")),
     "buffers growth": Row("Create buffers with data, staged", ("500 buffers", "5,000 buffers")),
     "images growth": Row("Create images with data, staged", ("500 images", "5,000 images")),

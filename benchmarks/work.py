@@ -24,7 +24,7 @@ TRIPS = 200
 # Daxa keeps small destroyed buffers for the next of their size. The second list defeats that.
 ONE_SIZE, NEW_SIZES = [256] * 2_000, list(range(16, 8_016, 4))
 LARGE = 256 << 20
-TASKS = 1_000
+TASKS = 500
 UPLOADS = 500
 WRITES, FRAMES = 100, 20
 SUBMITS = 9

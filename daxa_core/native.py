@@ -2,6 +2,7 @@
 
 from ._enums import NamedEnum
 from ._gpu.commands.native_commands import NativeCommands
+from ._gpu.commands.sections import Section, Sections
 from ._gpu.lifetime.garbage import Owned
 from ._gpu.lifetime.handle import Handle
 from ._gpu.native import NativeBuffer, NativeDevice
@@ -19,6 +20,8 @@ __all__ = [
     "NativeDevice",
     "Owned",
     "Program",
+    "Section",
+    "Sections",
     "SetBinding",
     "SetLayout",
 ]

@@ -192,6 +192,29 @@ def small_writes(count: int) -> Samples:
             yield clock.seconds / work.FRAMES
 
 
+@way("graph", "", work.TASKS, 1)
+@way("tasks growth", "among 500", 500, 500)
+@way("tasks growth", "among 5,000", 5_000, 5_000)
+def tasks(count: int, per: int) -> Samples:
+    """Each callback sets its pipeline and builds its struct. The time includes the submit."""
+    with open_device() as device, TaskGraph(device) as graph:
+        pipeline = device.create_compute_pipeline(SHADERS / "add.glsl")
+        buffers = create_items(device, count)
+
+        def add(task) -> None:
+            task.cmd.set_pipeline(pipeline)
+            task.cmd.push_constant(Push(item=task.id("item")))
+            task.cmd.dispatch(1)
+
+        for buffer in buffers:
+            graph.add_task(add, uses={graph.add_buffer(buffer, name="item"): "CS::READ_WRITE"})
+        for run in itertools.count(1):
+            with Clock() as clock:
+                graph.execute()
+            check(read_totals(device, buffers), work.totals(run, False, count))
+            yield clock.seconds / per
+
+
 @way("graph growth", "10 tasks", 10)
 @way("graph growth", "10,000 tasks", 10_000)
 def graphs(count: int) -> Samples:

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
-from daxa_core.native import NativeCommands
-from daxa_taskgraph import TaskGraph
+from daxa_core.native import Section
+from daxa_taskgraph import TaskGraph, _recording
 from support import graph_checker as checker
 from support import graph_model as model
 from support.graph_runner import Runner, World, run_random_graphs
@@ -64,19 +64,18 @@ CHAIN = model.Program(
 def faults_with(traced, monkeypatch, change):
     """Execute CHAIN twice, with `change(number, memory, discards)` between graph and recorder."""
     device, trace = traced
-    original, seen = NativeCommands.barrier, []
+    seen = []
 
-    def barrier(self, memory, discards):
-        if not any(memory is each for each in seen):
-            seen.append(memory)
-        number = [each is memory for each in seen].index(True)
-        if changed := change(number, memory, discards):
-            original(self, *changed)
+    def section(name, memory, discards):
+        if memory or discards:
+            seen.append(name)
+            memory, discards = change(len(seen) - 1, memory, discards) or ((), ())
+        return Section(name, memory, discards)
 
     trace.events.clear()
     runner = Runner(World(device, np.random.default_rng(0), trace), CHAIN)
     with monkeypatch.context() as patch:
-        patch.setattr(NativeCommands, "barrier", barrier)
+        patch.setattr(_recording, "Section", section)
         runner.execute()
         runner.execute()
     assert len(seen) == runner.graph.report().barrier_count == 7
@@ -124,7 +123,7 @@ def test_a_write_follows_the_last_write_also_where_a_read_between_took_only_a_pa
 
 
 def test_synchronisation_validation_is_on(sync_device, monkeypatch):
-    monkeypatch.setattr(NativeCommands, "barrier", lambda *_: None)
+    monkeypatch.setattr(_recording, "Section", lambda name, *_: Section(name))
     graph = TaskGraph(sync_device)
     buffer = graph.create_buffer(16)
     graph.add_clear(buffer)

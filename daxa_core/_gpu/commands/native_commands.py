@@ -6,12 +6,14 @@ import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ... import _checks as checks
+from ... import vk
 from ..._errors import UsageError
 from ..._ids import ImageId
 from ..._shaders.spirv_types import Binding
 from ..lifetime.handle import owned_by
 from ..pipelines.pipeline import Pipeline, Program
 from ..pipelines.set_layout import SetLayout
+from ..resources.images import Images
 from ..values import barriers
 from ..values.enums import Queue
 from .sets import BoundSet
@@ -46,7 +48,8 @@ class NativeCommands:
         """Check ids, and note that these commands name them."""
         with self.recording():
             listed = list(ids)
-            self._commands._resources.registry.check_ids(listed, what)
+            if not self._commands._alive(listed):
+                self._commands._resources.registry.check_ids(listed, what)
             self._commands._named += listed
 
     def keep(self, value: object) -> None:
@@ -74,13 +77,8 @@ class NativeCommands:
 
     def reset_state(self) -> None:
         """Forget the pipeline, push, uniform buffers and sets, as a new recorder would have."""
-        commands = self._commands
         with self.recording():
-            commands._pipeline = commands._program = None
-            commands._least_push = commands._pushed = 0
-            commands._needs = NOT_READY
-            commands._contents.sets.bound.clear()
-            commands._contents.sets.uniforms.clear()
+            self._commands._forget_state()
 
     def prepare(self, kind: type[Pipeline], command: str) -> Program:
         """Before a command that runs a `kind` of pipeline: check its needs and bind its sets."""
@@ -121,13 +119,19 @@ class NativeCommands:
         `VkPipelineStageFlags2` and `VkAccessFlags2`. Each image in `discard` loses its content
         and enters the general layout. Name only stages that the recorder's queue has.
         """
-        logical = self._commands._logical
+        commands = self._commands
         with self.recording() as handle:
             self._check_outside_pass("barrier")
-            images = [
-                (self._commands._resources.images.image(id, "an image to discard"), m)
-                for id, m in discard
-            ]
-            self._commands._named += [image.id for image, _ in images]
-            layouts = [barriers.discard(image.handle, image.whole(), m) for image, m in images]
-            logical.vk.vkCmdPipelineBarrier2(handle, barriers.dependency(memory, layouts))
+            dependency = dependency_of(commands._resources.images, memory, discard)
+            commands._named += [id for id, _ in discard]
+            commands._logical.vk.vkCmdPipelineBarrier2(handle, dependency)
+
+
+def dependency_of(
+    images: Images,
+    memory: Sequence[barriers.Masks],
+    discard: Sequence[tuple[ImageId, barriers.Masks]],
+) -> vk.DependencyInfo:
+    records = [(images.image(id, "an image to discard"), masks) for id, masks in discard]
+    layouts = [barriers.discard(image.handle, image.whole(), masks) for image, masks in records]
+    return barriers.dependency(memory, layouts)

@@ -122,6 +122,16 @@ class CommandState:
         self._needs = NOT_READY
         self._vk_push = blocked
 
+    def _forget_state(self) -> None:
+        """Under the lock: be as a new recorder, with no pipeline, push or sets."""
+        self._pipeline = self._program = None
+        self._least_push = self._pushed = 0
+        self._needs = NOT_READY
+        sets = self._contents.sets
+        if sets.bound or sets.uniforms:
+            sets.bound.clear()
+            sets.uniforms.clear()
+
     def _open(self) -> int:
         """Under the lock: the command buffer, if it takes commands."""
         if self._refusal:

@@ -57,7 +57,7 @@ class LogicalDevice:
         get_address = physical.connection.functions.vkGetDeviceProcAddr
         self.vk = vk.Functions(functools.partial(get_address, self.handle), self._lose)
         try:
-            self.quick = Quick(self.vk, self.handle)
+            self.quick = Quick(self.vk, self.handle, physical.connection.has_debug_utils)
         except BaseException:
             self.free()
             raise

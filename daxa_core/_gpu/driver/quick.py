@@ -13,7 +13,7 @@ wide: Any = vk.handle.from_param
 
 
 class Quick:
-    def __init__(self, functions: vk.Functions, device: int) -> None:
+    def __init__(self, functions: vk.Functions, device: int, has_labels: bool) -> None:
         find = functions.unchecked
         self.check = functions.check
         self.device = wide(device)
@@ -38,3 +38,5 @@ class Quick:
         self.copy_buffer = find("vkCmdCopyBuffer")
         self.copy_buffer_to_image = find("vkCmdCopyBufferToImage")
         self.barrier = find("vkCmdPipelineBarrier2")
+        self.begin_label: Any = has_labels and find("vkCmdBeginDebugUtilsLabelEXT")
+        self.end_label: Any = has_labels and find("vkCmdEndDebugUtilsLabelEXT")

@@ -60,6 +60,8 @@ class Binding:
         # By the number of each resource: its id, a transient's too, and an image's description.
         self.device, self.ids, self.images = device, ids, images
         self._resources = resources
+        # Raised by each swap.
+        self.version = 0
         # The other way round: the handles that stand for each id.
         self._numbers: dict[int, set[int]] = {}
         for number, id in enumerate(ids):
@@ -80,6 +82,7 @@ class Binding:
             del self._numbers[old]
         self._numbers.setdefault(id, set()).add(number)
         self._resource_ids.clear()
+        self.version += 1
         for task in self._in_blobs.pop(number, ()):
             self._blob_fields.pop(task, None)
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from daxa_core import (
-    BufferId,
     CommandList,
     DaxaError,
     InvalidIdError,
@@ -21,7 +20,7 @@ from ._declarations import TaskHandle
 from ._demands import Demands, extent_of
 from ._held import destroy
 from ._plan import Plan
-from ._recording import Segment, StaticLists, cut_into_segments, record
+from ._recording import Recorder, StaticLists, cut_into_segments
 from ._resources import GraphState, TaskResource
 
 
@@ -40,22 +39,26 @@ def _collector_paused() -> Iterator[None]:
 class _Compiled:
     """A plan, what its handles stand for, and its command lists."""
 
-    def __init__(self, plan: Plan, binding: Binding, swapped: set[int]) -> None:
-        self.plan, self.binding = plan, binding
+    def __init__(
+        self, plan: Plan, binding: Binding, swapped: set[int], clock: TimestampQueryPool | None
+    ) -> None:
+        self.plan, self.binding, self._clock = plan, binding, clock
         # The handles that stood for the same resource as another when the plan was made.
         twins = (pair for pair in plan.shape.roots.items() if pair[0] != pair[1])
         self._twins = {number for pair in twins for number in pair}
         # In the order of submission. A segment that is not static keeps no lists.
-        self.segments: list[tuple[Segment, StaticLists | None]] = []
+        self.segments: list[tuple[Recorder, StaticLists | None]] = []
         self._cut(swapped)
 
     def _cut(self, swapped: set[int]) -> None:
-        older = {segment.steps[0].task: lists for segment, lists in self.segments}
-        self.segments = [
-            (s, StaticLists(s, swapped, older.get(s.steps[0].task)) if s.static else None)
-            for run, steps in enumerate(self.plan.steps)
-            for s in cut_into_segments(run, steps, swapped)
-        ]
+        older = {recorder.segment.steps[0].task: lists for recorder, lists in self.segments}
+        self.segments = []
+        for run, steps in enumerate(self.plan.steps):
+            for segment in cut_into_segments(run, steps, swapped):
+                recorder = Recorder(segment, self.binding, self._clock)
+                before = older.get(segment.steps[0].task)
+                lists = StaticLists(recorder, swapped, before) if segment.static else None
+                self.segments.append((recorder, lists))
         # For each handle that gets swapped, the static segments that use it.
         self._lists_with: dict[int, list[StaticLists]] = {number: [] for number in swapped}
         for lists in filter(None, (lists for _, lists in self.segments)):
@@ -66,8 +69,8 @@ class _Compiled:
         """Submit each segment's list in its run. The first and the last are the main queue's."""
         device, runs = self.binding.device, self.plan.runs
         lists: list[list[CommandList]] = [[] for _ in runs]
-        for (segment, _), each in zip(self.segments, commands, strict=True):
-            lists[segment.run].append(each)
+        for (recorder, _), each in zip(self.segments, commands, strict=True):
+            lists[recorder.segment.run].append(each)
         made = [device.submit(lists[0], wait=wait)]
         try:
             for run, its_lists in zip(runs[1:], lists[1:], strict=True):
@@ -138,18 +141,15 @@ class Executor:
                 plan = Plan(state.device, self._tasks, self._resources, shape, images)
                 ids = [id or plan.transients.get(number, 0) for number, id in enumerate(state.ids)]
                 binding = Binding(state.device, self._resources, ids, images)
-                self._compiled = _Compiled(plan, binding, state.swapped)
+                self._compiled = _Compiled(plan, binding, state.swapped, self.clock)
         return self._compiled
 
     def execute(self, wait: Any, signal: Any) -> Submission:
-        device, clock, compiled = self._state.device, self.clock, self._current()
-        scratch: list[BufferId] = []
+        device, compiled = self._state.device, self._current()
         try:
             commands = [
-                lists.commands(compiled.binding, clock)
-                if lists
-                else record(segment, compiled.binding, clock, scratch.append)
-                for segment, lists in compiled.segments
+                lists.commands() if lists else recorder.record()
+                for recorder, lists in compiled.segments
             ]
             if len(compiled.plan.runs) == 1:
                 return device.submit(commands, wait=wait, signal=signal)
@@ -158,8 +158,9 @@ class Executor:
             self._explain_dead_id(compiled.plan)
             raise
         finally:
-            for buffer in scratch:
-                destroy(device, buffer)
+            for recorder, _ in compiled.segments:
+                while recorder.scratch:
+                    destroy(device, recorder.scratch.pop())
 
     def _explain_dead_id(self, plan: Plan) -> None:
         """Name the task if an outside resource is dead. If a transient is, make them all anew."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import traceback
 from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import Any
 
@@ -18,20 +18,21 @@ _NOT_STARTED = frozenset((GeneratorType, CoroutineType, AsyncGeneratorType))
 class Task:
     """The one argument of a callback. It is good until the callback returns."""
 
-    __slots__ = ("_binding", "_blob", "_cmd", "_handle", "_keep")
+    __slots__ = ("_binding", "_blob", "_callback", "_cmd", "_handle", "_numbers", "_scratch")
 
-    def __init__(
-        self,
-        handle: TaskHandle,
-        binding: Binding,
-        cmd: CommandRecorder,
-        keep: Callable[[BufferId], None],
-    ) -> None:
-        # `_keep` takes over each scratch buffer.
-        self._handle, self._binding, self._keep = handle, binding, keep
-        # None once the callback has returned.
-        self._cmd: CommandRecorder | None = cmd
-        # Made on first use.
+    def __init__(self, handle: TaskHandle, binding: Binding, scratch: list[BufferId]) -> None:
+        # Its scratch buffers are added to `_scratch`.
+        self._handle, self._binding, self._scratch = handle, binding, scratch
+        has_uniforms = handle._head is not None and handle._head._uniform_slot is not None
+        self._callback = _call_with_uniforms if has_uniforms else handle._callback
+        # The number behind each handle and name for which `id` gives a whole resource.
+        self._numbers: dict[object, int] = {}
+        for name, target, resource, _, _ in reversed(handle._attachments):
+            self._numbers[resource] = self._numbers[name] = resource._number
+            if target is not resource:
+                del self._numbers[name]
+        # Both are None unless its callback is running. The blob is made on first use.
+        self._cmd: CommandRecorder | None = None
         self._blob: Any = None
 
     def __repr__(self) -> str:
@@ -53,7 +54,7 @@ class Task:
     def blob(self) -> Any:
         """The task's head as shaders see it, filled with ids, pointers and views."""
         if self._blob is None:
-            head = self._running()._head
+            head = (self._running() if self._cmd is None else self._handle)._head
             if head is None:
                 raise UsageError("it has no head, so it has no blob. Pass head= to add_task.")
             self._blob = head.Blob(**self._binding.blob_fields(self._handle))
@@ -64,6 +65,11 @@ class Task:
 
         A `view()` gives an `ImageViewId` of its range; a whole image gives its `ImageId`.
         """
+        try:
+            if self._cmd is not None:
+                return self._binding.ids[self._numbers[resource]]
+        except (KeyError, TypeError):
+            pass
         target = self._declared(resource)
         binding = self._binding
         if not isinstance(target, TaskImageView):
@@ -91,7 +97,7 @@ class Task:
         """
         name = f"scratch of {self._running().name}"
         buffer = self._binding.device.create_buffer(data=data, memory=Memory.UPLOAD, name=name)
-        self._keep(buffer)
+        self._scratch.append(buffer)
         return buffer
 
     def _running(self) -> TaskHandle:
@@ -101,9 +107,9 @@ class Task:
     def _declared(self, asked: Any) -> Attachable:
         task = self._running()
         attachments = task._attachments
-        if isinstance(asked, TaskResource):
+        if isinstance(asked, TaskResource | TaskImageView):
             for attachment in attachments:
-                if attachment.resource is asked:
+                if attachment.resource is asked or attachment.target == asked:
                     return asked
         if isinstance(asked, str):
             return self._by_name(asked)
@@ -129,32 +135,40 @@ class Task:
         advice = checks.suggestion(name, names) or f" It has: {', '.join(names) or 'none'}."
         raise UsageError(f"it has no attachment '{name}'.{advice}")
 
-    def _call(self) -> None:
-        head = self._handle._head
-        if head is not None and head._uniform_slot is not None:
-            self.cmd.set_uniform_buffer(head._uniform_slot, self.scratch(self.blob))
-        try:
-            result = self._handle._callback(self)
-        except TypeError as error:
-            if error.__traceback__ and error.__traceback__.tb_next:
-                raise
-            raise UsageError(f"its callback must take one argument, the task: {error}") from None
-        if type(result) in _NOT_STARTED:
-            getattr(result, "close", lambda: None)()
-            raise UsageError(
-                "its callback is async or yields, so calling it records nothing. Pass a plain "
-                "function."
+    def _explain(self, error: Exception) -> Exception:
+        """What to raise for an error in its callback, or just after it."""
+        if self._cmd is None:
+            if not isinstance(error, UsageError) or not self._binding.device.native.is_open:
+                return error
+            error = UsageError(
+                "it left a render pass open, or finished task.cmd. End each pass inside the "
+                "callback, and leave completing and submitting to the graph."
             )
+        elif isinstance(error, TypeError) and _was_never_entered(error):
+            error = UsageError(f"its callback must take one argument, the task: {error}")
+        if isinstance(error, DaxaError):
+            return blame(error, self._handle)
+        if hasattr(error, "add_note"):
+            error.add_note(f"in task '{self.name}'")
+        return error
 
-    def _run(self) -> None:
-        try:
-            self._call()
-        except DaxaError as error:
-            blame(error, self._handle)
-            raise
-        except Exception as error:
-            if hasattr(error, "add_note"):
-                error.add_note(f"in task '{self.name}'")
-            raise
-        finally:
-            self._cmd = None
+
+def _call_with_uniforms(task: Task) -> object:
+    """For a head that was declared as task uses, whose shaders find it in a uniform buffer."""
+    head: Any = task._handle._head
+    task.cmd.set_uniform_buffer(head._uniform_slot, task.scratch(task.blob))
+    return task._handle._callback(task)
+
+
+def _was_never_entered(error: TypeError) -> bool:
+    """Whether it came from calling the callback, and not from inside it."""
+    inner = [frame for frame, _ in traceback.walk_tb(error.__traceback__)][1:]
+    return all(frame.f_code is _call_with_uniforms.__code__ for frame in inner)
+
+
+def check_result(result: object) -> None:
+    if type(result) in _NOT_STARTED:
+        getattr(result, "close", lambda: None)()
+        raise UsageError(
+            "its callback is async or yields, so calling it records nothing. Pass a plain function."
+        )
