@@ -21,7 +21,7 @@ ADAPTER = os.environ.get("BENCH_ADAPTER", "")
 SIDE = 100
 CALLS = SIDE * SIDE
 TRIPS = 200
-# Daxa keeps small destroyed buffers for the next of their size. The second list defeats that.
+# Daxa keeps small destroyed buffers for the next of about their size. NEW_SIZES never repeat.
 ONE_SIZE, NEW_SIZES = [256] * 2_000, list(range(16, 8_016, 4))
 LARGE = 256 << 20
 TASKS = 500

@@ -29,6 +29,7 @@ from ._gpu.driver.adapter import Adapter
 from ._gpu.driver.cooperative_matrices import CooperativeMatrix
 from ._gpu.driver.features import Features, Limits
 from ._gpu.instance import Instance, create_device
+from ._gpu.memory.heaps import MemoryHeap, MemoryLocation
 from ._gpu.pipelines.pipeline import ComputePipeline, Pipeline, PipelineInfo
 from ._gpu.pipelines.raster_pipeline import RasterPipeline
 from ._gpu.pipelines.vertex_input import VertexInput
@@ -97,6 +98,8 @@ __all__ = [
     "Device",
     "DeviceInfo",
     "MemoryReport",
+    "MemoryHeap",
+    "MemoryLocation",
     "ResourceInfo",
     "Features",
     "Limits",

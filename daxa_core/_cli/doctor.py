@@ -54,9 +54,10 @@ def _round_trip() -> str:
         with device.record() as cmd:
             cmd.copy_buffer_to_buffer(source, target)
         name = device.info().adapter.name
-        if not np.array_equal(device.read_buffer(target, np.uint32), sent):
+        executes = device.features.execution
+        if executes and not np.array_equal(device.read_buffer(target, np.uint32), sent):
             raise DaxaError(f"a copy on {name} gave wrong data. Update its driver.")
         print(
             f"  optional features that it lacks: {', '.join(device.features.missing()) or 'none'}"
         )
-        return f"works on {name}"
+        return f"works on {name}" if executes else f"not checked: {name} executes nothing"

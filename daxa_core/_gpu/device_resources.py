@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from .._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
 from .commands.state import RecordingDevice
 from .context import Context
 from .lifetime.holds import Borrowed
+from .memory.heaps import MemoryHeap, MemoryLocation
 from .queue.transfers import SMALL
 from .resources import host_views, image_data
 from .resources.buffers import BufferInfo
@@ -121,6 +122,7 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
         cube: bool = False,
         dimensions: int | None = None,
         mutable_format: bool = True,
+        view_formats: Iterable[Format | str] | None = None,
         name: str = "",
         block: MemoryBlock | None = None,
         offset: int = 0,
@@ -137,7 +139,9 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
             samples: For multisampling.
             cube: Whether the default view is a cube, or an array of cubes.
             dimensions: 1, 2 or 3, where the size leaves it open: a depth of 1 means 2D.
-            mutable_format: Whether views may have other formats. False can be faster on a GPU.
+            mutable_format: Whether views may have other formats.
+            view_formats: The only other formats that views may have. By default any of its texel
+                size, which on some GPUs costs a target its compression. `()` keeps that.
             name: For messages and debug tools.
             block: Memory to place it in, at `offset`.
             offset: In bytes, into `block`.
@@ -152,6 +156,7 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
             "cube": cube,
             "dimensions": dimensions,
             "mutable_format": mutable_format,
+            "view_formats": view_formats,
             "name": name,
         }
         logical = self._logical
@@ -164,12 +169,12 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
                 # It takes over its memory now, and so after the writes that came before.
                 self._queues.run_deferred()
                 self._queues.send_uploads()
-            info = describe_image(logical, **options)
             if data is not None and usage is not None:
-                info = describe_image(
-                    logical, **{**options, "usage": info.usage | ImageUsage.TRANSFER_DST}
-                )
-            image = self._images.create(info, block, offset)
+                # An empty usage stays so, and is refused.
+                asked = checks.member(usage, ImageUsage, "usage")
+                options["usage"] = asked and asked | ImageUsage.TRANSFER_DST
+            image = self._images.create(describe_image(logical, **options), block, offset)
+            info = image.info
             if data is not None and info.mip_levels == len(info.format.aspects) == 1:
                 image.needs_clear = False
             id: ImageId = image.id
@@ -323,7 +328,28 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
     def describe_image(self, **options: Any) -> ImageInfo:
         """Check the options of `create_image` (less data and placement), and fill in defaults."""
         with self._logical:
-            return describe_image(self._logical, **options)
+            return describe_image(self._logical, **options).info
+
+    def reads_without_format(self, format: Format | str) -> bool:
+        """Whether a shader can read a storage view of this format without declaring the format."""
+        with self._logical:
+            chosen = checks.member(format, Format, "format")
+            return self._logical.physical.reads_without_format(chosen)
+
+    def memory_heaps(self) -> list[MemoryHeap]:
+        """Each heap of the device's memory, with its budget and what is held in it."""
+        with self._logical:
+            self._context.tidy()
+            return self._allocator.report_heaps()
+
+    def memory_location(self, resource: BufferId | ImageId) -> MemoryLocation:
+        """The heap and the kind of memory that a buffer or an image lives in."""
+        with self._logical:
+            pool = self._images if isinstance(resource, ImageId) else self._buffers
+            record = pool.get(resource, "the resource, unless it is an ImageId,")
+            if record.allocation is None:
+                raise UsageError(f"{record} lives in the window system's memory, not in a heap.")
+            return record.allocation[0].pool.location
 
     def buffer_memory_requirements(self, size: int) -> MemoryRequirements:
         """What a buffer of this size needs of a `MemoryBlock`."""

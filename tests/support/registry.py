@@ -15,7 +15,7 @@ _C_TYPES = {
     **dict.fromkeys(("VkBool32", "VkSampleMask"), vk.u32),
     **dict.fromkeys(("HINSTANCE", "HWND"), vk.void_p),
     **{"float": vk.f32, "size_t": vk.size_t, "char": vk.char, "void": None, "int": vk.i32},
-    **{"Window": ctypes.c_ulong, "xcb_window_t": vk.u32},
+    **{"double": ctypes.c_double, "Window": ctypes.c_ulong, "xcb_window_t": vk.u32},
 }
 
 

@@ -9,7 +9,9 @@ from ... import vk
 from ..._hooks import Feature
 from ..._ids import INDEX_MASK
 from ..values.enums import Queue
+from ..values.formats import Format, is_color
 from . import feature_table as known
+from . import quirks
 from .connection import API_VERSION, Connection
 from .cooperative_matrices import CooperativeMatrix, list_cooperative_matrices
 from .features import Features, Limits
@@ -50,6 +52,8 @@ class Adapter(NamedTuple):
 
     def __str__(self) -> str:
         verdict = "qualifies" if self.usable else f"lacks {'; '.join(self.missing)}"
+        if self.usable and "execution" not in self.features:
+            verdict += ", but executes nothing"
         version = ".".join(map(str, self.api_version))
         return f"{self.name} ({self.kind}, {self.driver_info}, Vulkan {version}): {verdict}"
 
@@ -59,6 +63,7 @@ class PhysicalDevice:
 
     Attributes:
         basics: Its `VkPhysicalDeviceProperties`.
+        driver_id: Its `VkDriverId`, or 0 for an old driver.
         enabled: The features that a device on it gets.
         adapter: What users see of it.
         queue_places: The `VkQueue` behind each queue. `queue_families` lists their families, and
@@ -73,12 +78,20 @@ class PhysicalDevice:
         self._structs: dict[Any, Any] = {}
         self.basics = vk.PhysicalDeviceProperties()
         functions.vkGetPhysicalDeviceProperties(handle, self.basics)
-        self._known = (*known.REQUIRED, *known.OPTIONAL, *known.SUBGROUP, known.TIMESTAMPS, *added)
+        self._known = (
+            *known.REQUIRED,
+            *known.OPTIONAL,
+            *known.SUBGROUP,
+            known.TIMESTAMPS,
+            known.EXECUTION,
+            *added,
+        )
         self.enabled: list[Feature] = []
         version = self.basics.apiVersion
-        driver_info = "an old driver"
+        self.driver_id, driver_info = 0, "an old driver"
         if version >= API_VERSION - (1 << 12):
             driver = self.properties(vk.PhysicalDeviceDriverProperties)
+            self.driver_id = driver.driverID
             driver_info = b" ".join((driver.driverName, driver.driverInfo)).decode(errors="replace")
         missing = ["Vulkan 1.3"] if version < API_VERSION else self._examine(added)
         self.adapter = Adapter(
@@ -147,15 +160,20 @@ class PhysicalDevice:
         while ready := [f for f in waiting if {e.name for e in self.enabled}.issuperset(f.needs)]:
             self.enabled += ready
             waiting = [feature for feature in waiting if feature not in ready]
+        self.enabled += [known.EXECUTION] if quirks.executes(self.basics.vendorID) else []
         self._allow_formatless_reads()
         return missing
 
     def _allow_formatless_reads(self) -> None:
         """Many Intel GPUs report this for each format, and not as a feature."""
-        name, rgba8 = "shader_storage_image_read_without_format", 37
-        readable = self.format_features(rgba8) & vk.FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT
-        if readable and all(feature.name != name for feature in self.enabled):
+        name = "shader_storage_image_read_without_format"
+        absent = all(feature.name != name for feature in self.enabled)
+        if absent and any(map(self.reads_without_format, filter(is_color, Format))):
             self.enabled.append(Feature(name))
+
+    def reads_without_format(self, format: int) -> bool:
+        bit = vk.FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT
+        return bool(self.format_features(format) & bit)
 
     def _lacking(self, feature: Feature) -> list[str]:
         lacking = [name for name in feature.extensions if name not in self._extensions]
@@ -178,7 +196,8 @@ class PhysicalDevice:
         return self._structs[kind]
 
     def features(self) -> Features:
-        return Features(self.adapter.features, self._known, self.adapter.name)
+        advice = quirks.feature_advice(self.basics.vendorID)
+        return Features(self.adapter.features, self._known, self.adapter.name, advice)
 
     def limits(self) -> Limits:
         indexing = self.properties(vk.PhysicalDeviceDescriptorIndexingProperties)
@@ -186,6 +205,7 @@ class PhysicalDevice:
             self.basics.limits,
             indexing,
             self.properties(vk.PhysicalDeviceSubgroupProperties),
+            self.properties(vk.PhysicalDeviceSubgroupSizeControlProperties),
             self.properties(vk.PhysicalDeviceMaintenance3Properties),
             self.properties(vk.PhysicalDeviceMaintenance4Properties),
         ]

@@ -185,6 +185,7 @@ OPTIONAL = (
         _V13,
         shaderDemoteToHelperInvocation=(_C.DemoteToHelperInvocation,),
         shaderTerminateInvocation=(),
+        subgroupSizeControl=(),
         shaderZeroInitializeWorkgroupMemory=(),
         shaderIntegerDotProduct=(
             _C.DotProductInputAll,
@@ -297,6 +298,13 @@ OPTIONAL = (
         "nullDescriptor",
         extensions=("VK_EXT_robustness2",),
     ),
+    Feature("memory_budget", extensions=("VK_EXT_memory_budget",)),
+    _feature(
+        "pipeline_executable_info",
+        vk.PhysicalDevicePipelineExecutablePropertiesFeaturesKHR,
+        "pipelineExecutableInfo",
+        extensions=("VK_KHR_pipeline_executable_properties",),
+    ),
     # The specification demands this extension wherever it is offered.
     Feature("portability_subset", extensions=("VK_KHR_portability_subset",)),
 )
@@ -318,6 +326,8 @@ SUBGROUP = tuple(
     )
 )
 TIMESTAMPS = Feature("timestamps")
+# Whether submitted work is carried out. Only a driver that runs with no GPU behind it lacks this.
+EXECUTION = Feature("execution")
 
 ALWAYS_ALLOWED = frozenset(
     (

@@ -16,7 +16,14 @@ from .feature_table import ALWAYS_ALLOWED, snake_case
 class Features:
     """The optional features that a device has: `features.shader_int64`, or `"..." in features`."""
 
-    def __init__(self, enabled: Iterable[str], known: Iterable[Feature], adapter: str) -> None:
+    def __init__(
+        self,
+        enabled: Iterable[str],
+        known: Iterable[Feature],
+        adapter: str,
+        advice: Mapping[str, str],
+    ) -> None:
+        self._advice = advice
         self._enabled = frozenset(enabled)
         self._known = {feature.name: feature for feature in known}
         self._adapter = adapter
@@ -52,10 +59,11 @@ class Features:
         feature = self._known.get(name, Feature(name))
         native = [*feature.extensions, *(m for each in feature.members.values() for m in each)]
         spelled = f"{name} ({', '.join(native)})" if native else name
+        remedy = self._advice.get(name) or (
+            "Check device.features first, or choose another device with DAXA_DEVICE or DAXA_DRIVER."
+        )
         raise FeatureError(
-            f"{purpose} needs the feature {spelled}, "
-            f"which {self._adapter} lacks. Check device.features first, or choose another "
-            "device with DAXA_DEVICE or DAXA_DRIVER."
+            f"{purpose} needs the feature {spelled}, which {self._adapter} lacks. {remedy}"
         )
 
     def _require_capabilities(

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ... import vk
-from ..._errors import OutOfMemoryError
+from ..._errors import OutOfMemoryError, UsageWarning
+from ..._warnings import warn_at_user
 from ..driver.logical import LogicalDevice
-from ..driver.quick import wide
+from .blocks import Allocation, Block, Pool
+from .heaps import Heap, MemoryHeap
 from .host_memory import HostMemory
-from .ranges import FreeRanges
 
 _LOCAL, _VISIBLE = vk.MEMORY_PROPERTY_DEVICE_LOCAL_BIT, vk.MEMORY_PROPERTY_HOST_VISIBLE_BIT
 _COHERENT, _CACHED = vk.MEMORY_PROPERTY_HOST_COHERENT_BIT, vk.MEMORY_PROPERTY_HOST_CACHED_BIT
@@ -40,45 +43,6 @@ def rank_memory_types(flags: Sequence[int], allowed: int, purpose: str) -> list[
     return sorted(fitting, key=lambda i: [(flags[i] & f == f) != wanted for f, wanted in wishes])
 
 
-class Block:
-    """One `VkDeviceMemory`.
-
-    Attributes:
-        argument: Its handle, as the quick functions take it.
-        mapped: Its host address, or 0. `bytes` is a view of that memory.
-        coherent: Whether host and device see each other's writes with no flush.
-        cached: Whether the host reads it quickly in place.
-        pool: The list that it is in.
-    """
-
-    __slots__ = (
-        "argument",
-        "bytes",
-        "cached",
-        "coherent",
-        "handle",
-        "mapped",
-        "pool",
-        "ranges",
-        "type",
-    )
-
-    def __init__(self, handle: int, size: int, type: int, pool: list[Block]) -> None:
-        self.handle = handle
-        self.argument = wide(handle)
-        self.bytes = memoryview(b"")
-        self.ranges = FreeRanges(size)
-        self.type = type
-        self.pool = pool
-        self.mapped = 0
-        self.coherent = True
-        self.cached = False
-
-
-# A block, an offset and a size. A plain tuple, since one is made for every buffer.
-Allocation = tuple[Block, int, int]
-
-
 class Allocator:
     """Each purpose has blocks of its own, so buffers and images never meet within a granule.
 
@@ -95,66 +59,130 @@ class Allocator:
         memory = vk.PhysicalDeviceMemoryProperties()
         physical = logical.physical
         physical.connection.functions.vkGetPhysicalDeviceMemoryProperties(physical.handle, memory)
+        heaps = enumerate(memory.memoryHeaps[: memory.memoryHeapCount])
+        self._heaps = [Heap(logical, index, native) for index, native in heaps]
         types = memory.memoryTypes[: memory.memoryTypeCount]
-        # For each memory type: its property flags, and the size of its heap.
+        # For each memory type: its property flags, and its heap.
         self._flags = [each.propertyFlags for each in types]
-        self._heap_sizes = [memory.memoryHeaps[each.heapIndex].size for each in types]
+        self._heap_of: list[Heap] = [self._heaps[each.heapIndex] for each in types]
         self._atom = logical.limits.non_coherent_atom_size
-        # The blocks of each purpose and memory type, the newest first.
-        self._pools: dict[tuple[str, int], list[Block]] = {}
-        # For each purpose and mask of allowed types: the types with their blocks, best first.
-        self._choices: dict[tuple[str, int], list[tuple[int, list[Block]]]] = {}
+        # The pool of each purpose and memory type.
+        self._pools: dict[tuple[str, int], Pool] = {}
+        # For each purpose and mask of allowed types: its pools, best first.
+        self._choices: dict[tuple[str, int], list[Pool]] = {}
+        # Whether the user has been told that video memory is full.
+        self._warned = False
 
     def blocks(self) -> list[Block]:
-        return [block for pool in self._pools.values() for block in pool]
+        return [block for pool in self._pools.values() for block in pool.blocks]
 
     def allocate(self, size: int, alignment: int, allowed: int, purpose: str) -> Allocation:
         if purpose == "staging":
             # Whole atoms, so that a flush or an invalidate never touches a neighbour.
             size, alignment = size + -size % self._atom, max(alignment, self._atom)
-        choices = self._choices.get((purpose, allowed)) or self._choose(purpose, allowed)
-        for memory_type, pool in choices:
-            for last_try in (False, True):
-                for block in pool:
-                    if (offset := block.ranges.take(size, alignment)) is not None:
-                        return block, offset, size
-                if block_made := self._grow(pool, memory_type, size, purpose):
-                    block_made.ranges.take(size, alignment)
-                    return block_made, 0, size
-                if not last_try:
-                    self._reclaim()
-                    self.trim()
+        pools = self._choices.get((purpose, allowed)) or self._choose(purpose, allowed)
+        for pool in pools:
+            if allocation := pool.take(size, alignment):
+                return allocation
+            # A heap that was full is asked again only once the next best needs a block too.
+            if size < pool.heap.refused:
+                break
+        return self._allocate_anew(pools, size, alignment, purpose)
+
+    def _choose(self, purpose: str, allowed: int) -> list[Pool]:
+        pools = self._choices[purpose, allowed] = [
+            self._pools.setdefault(
+                (purpose, index), Pool(purpose, index, self._flags[index], self._heap_of[index])
+            )
+            for index in rank_memory_types(self._flags, allowed, purpose)
+        ]
+        return pools
+
+    def _allocate_anew(
+        self, pools: list[Pool], size: int, alignment: int, purpose: str
+    ) -> Allocation:
+        self._check_size(pools, size, purpose)
+        # A wait may make room in the best heap. That is worth it once, and for a large resource,
+        # but not for uploads, which do as well in system memory.
+        waits = purpose != "upload" and (size < pools[0].heap.refused or size > _FIRST_BLOCK)
+        tries = (pools[:1], pools) if waits else (pools,)
+        for chosen in tries:
+            if allocation := self._try(chosen, size, alignment, within_budget=True):
+                return allocation
+            if chosen is tries[0]:
+                self._reclaim()
+        self.trim()
+        if allocation := self._try(pools, size, alignment, within_budget=False):
+            return allocation
         used = sum(block.ranges.used for block in self.blocks())
         raise OutOfMemoryError(
             f"cannot allocate {size:,} bytes of {purpose} memory, with {used:,} in use. Destroy "
             "resources, or ask for less; device.memory_report() shows what is held."
         )
 
-    def _choose(self, purpose: str, allowed: int) -> list[tuple[int, list[Block]]]:
-        ranked = rank_memory_types(self._flags, allowed, purpose)
-        choices = [(index, self._pools.setdefault((purpose, index), [])) for index in ranked]
-        self._choices[purpose, allowed] = choices
-        return choices
+    def _check_size(self, pools: list[Pool], size: int, purpose: str) -> None:
+        """Refuse what no amount of freeing would make room for."""
+        for limit, name in (
+            (self._logical.limits.max_memory_allocation_size, "max_memory_allocation_size"),
+            (max((pool.heap.size for pool in pools), default=0), "the largest heap for it"),
+        ):
+            if size > limit:
+                raise OutOfMemoryError(
+                    f"{size:,} bytes of {purpose} memory in one piece are over this device's "
+                    f"limit of {limit:,} ({name}). Split the data over several resources."
+                )
 
-    def _grow(self, pool: list[Block], memory_type: int, size: int, purpose: str) -> Block | None:
-        limits, heap = self._logical.limits, self._heap_sizes[memory_type]
-        too_many = len(self.blocks()) >= limits.max_memory_allocation_count
-        if too_many or size > min(heap, limits.max_memory_allocation_size):
-            return None
-        usual = min(_FIRST_BLOCK << len(pool), _LARGEST_BLOCK, heap // 8)
-        usual -= usual % self._atom
-        for block_size in sorted({max(size, usual), size}, reverse=True):
-            try:
-                return self._create_block(pool, memory_type, block_size, purpose)
-            except OutOfMemoryError:
+    def _try(
+        self, pools: list[Pool], size: int, alignment: int, within_budget: bool
+    ) -> Allocation | None:
+        full: set[Heap] = set()
+        for pool in pools:
+            if allocation := pool.take(size, alignment):
+                return allocation
+            heap = pool.heap
+            if within_budget and heap in full:
                 continue
+            if self._grow(pool, size, within_budget) or (
+                self._trim(heap) and self._grow(pool, size, within_budget)
+            ):
+                heap.refused = math.inf
+                if pools[0].heap.device_local and not heap.device_local:
+                    self._warn_of_spill(pool.purpose)
+                return pool.take(size, alignment)
+            heap.refused = min(heap.refused, size)
+            full.add(heap)
         return None
 
-    def _create_block(self, pool: list[Block], memory_type: int, size: int, purpose: str) -> Block:
-        logical, flags = self._logical, self._flags[memory_type]
-        info = vk.MemoryAllocateInfo(size, memory_type)
+    def _warn_of_spill(self, purpose: str) -> None:
+        discrete = self._logical.physical.adapter.kind == "discrete"
+        if discrete and purpose in ("device", "image") and not self._warned:
+            self._warned = True
+            warn_at_user(
+                "video memory is full, so new buffers and images go to system memory, where "
+                "shaders are far slower. Destroy resources, or use smaller ones; "
+                "device.memory_heaps() shows what is held.",
+                UsageWarning,
+            )
+
+    def _grow(self, pool: Pool, size: int, within_budget: bool) -> bool:
+        if len(self.blocks()) >= self._logical.limits.max_memory_allocation_count:
+            return False
+        usual = min(_FIRST_BLOCK << len(pool.blocks), _LARGEST_BLOCK, pool.heap.size // 8)
+        # Smaller blocks fill a heap's last room, but tiny ones would use up the allocations.
+        lengths = [usual >> halvings for halvings in range(4)] + ([] if within_budget else [0])
+        room = pool.heap.room() if within_budget else pool.heap.size
+        for length in dict.fromkeys(max(size, each - each % self._atom) for each in lengths):
+            if length <= room:
+                with contextlib.suppress(OutOfMemoryError):
+                    self._create_block(pool, length)
+                    return True
+        return False
+
+    def _create_block(self, pool: Pool, size: int) -> None:
+        logical, flags, purpose = self._logical, self._flags[pool.type], pool.purpose
+        info = vk.MemoryAllocateInfo(size, pool.type)
         info.chain(vk.MemoryAllocateFlagsInfo(vk.MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT))
-        block = Block(logical.create("vkAllocateMemory", info), size, memory_type, pool)
+        block = Block(logical.create("vkAllocateMemory", info), size, pool)
         # Uncached device memory is far quicker to copy through staging than to read in place.
         shared = purpose == "device" and flags & _SHARED == _SHARED and not self._force_staging
         if shared or _PURPOSES[purpose][0]:
@@ -169,29 +197,54 @@ class Allocator:
             block.coherent = bool(flags & _COHERENT) and not self._force_staging
             like_video_memory = self._force_staging and purpose == "upload"
             block.cached = bool(flags & _CACHED) and not like_video_memory
-        pool.insert(0, block)
-        return block
+        pool.blocks.insert(0, block)
+        pool.heap.reserved += size
 
     def free(self, allocation: Allocation) -> None:
         block, offset, size = allocation
         ranges = block.ranges
         ranges.give_back(offset, size)
-        if not ranges.used and (len(block.pool) > 1 or ranges.size > _LARGEST_BLOCK):
-            # One empty block stays, so that a create after a destroy does not go to the driver.
-            empty = [each for each in block.pool if not each.ranges.used]
-            if len(empty) > 1 or ranges.size > _LARGEST_BLOCK:
-                oversized = ranges.size > _LARGEST_BLOCK
-                self._destroy(block if oversized else min(empty, key=lambda b: b.ranges.size))
+        if ranges.used:
+            return
+        # One empty block stays, so that a create after a destroy does not go to the driver.
+        if ranges.size > _LARGEST_BLOCK:
+            self._destroy(block)
+        elif len(empty := [each for each in block.pool.blocks if not each.ranges.used]) > 1:
+            self._destroy(min(empty, key=lambda each: each.ranges.size))
 
     def trim(self) -> None:
         """Return every empty block to the driver."""
-        for block in self.blocks():
-            if not block.ranges.used:
-                self._destroy(block)
+        for heap in self._heaps:
+            self._trim(heap)
+
+    def _trim(self, heap: Heap) -> bool:
+        """Return a heap's empty blocks to the driver, and say whether it had any."""
+        empty = [each for each in self.blocks() if each.pool.heap is heap and not each.ranges.used]
+        for block in empty:
+            self._destroy(block)
+        return bool(empty)
 
     def _destroy(self, block: Block) -> None:
-        block.pool.remove(block)
+        block.pool.blocks.remove(block)
+        heap = block.pool.heap
+        heap.reserved -= block.ranges.size
+        heap.refused = math.inf
         self._logical.destroy("vkFreeMemory", block.handle)
+
+    def report_heaps(self) -> list[MemoryHeap]:
+        types = zip(self._flags, self._heap_of, strict=True)
+        visible = {heap for flags, heap in types if flags & _VISIBLE}
+        return [
+            MemoryHeap(
+                heap.size,
+                heap.device_local,
+                heap in visible,
+                *heap.budget_and_usage(),
+                heap.reserved,
+                sum(block.ranges.used for block in self.blocks() if block.pool.heap is heap),
+            )
+            for heap in self._heaps
+        ]
 
     def flush(self, allocation: Allocation, start: int, end: int) -> None:
         """Make the host's writes to this part of some staging memory available to the device."""

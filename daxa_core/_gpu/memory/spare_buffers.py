@@ -1,17 +1,24 @@
-"""Small buffers that were destroyed, kept for the next of their size."""
+"""Small buffers that were destroyed, kept for the next of about their size."""
 
 from __future__ import annotations
 
 from ..driver.quick import Quick, wide
-from .allocator import Allocation, Allocator
+from .allocator import Allocator
+from .blocks import Allocation
 
 LARGEST_SPARE = 64 << 10
 _MAX_SPARES = 256
 
-# The size, the purpose, and whether it has a name, which debug tools would go on showing.
+# The `VkBuffer`'s size, the purpose, and whether it has a name, which tools would go on showing.
 Kind = tuple[int, str, bool]
 # The `VkBuffer`, its memory, and its host and device addresses.
 Spare = tuple[int, Allocation, int, int]
+
+
+def size_class(size: int) -> int:
+    """A size rounded up by at most an eighth, or to 64 bytes: there are 64 such up to 64 KiB."""
+    step = 1 << (size - 1).bit_length() - 4 if size > 512 else 64
+    return size + -size % step
 
 
 class SpareBuffers:

@@ -11,8 +11,9 @@ from ..._errors import OutOfMemoryError, UsageError
 from ..._ids import INDEX_MASK, BufferId
 from ..driver.quick import wide
 from ..lifetime.holds import Lifetime
-from ..memory.allocator import Allocation, Allocator
-from ..memory.spare_buffers import LARGEST_SPARE, SpareBuffers
+from ..memory.allocator import Allocator
+from ..memory.blocks import Allocation
+from ..memory.spare_buffers import LARGEST_SPARE, Kind, SpareBuffers, size_class
 from ..values.enums import Memory
 from . import table
 from .id_pool import IdPool, PoolParts, Slots
@@ -33,7 +34,7 @@ _USAGE = (
 _ALIGNMENT = 64
 _MAX_REMEMBERED_SIZES = 4096
 # Copying these is quicker than a call to memset.
-_ZEROS = memoryview(bytes(4096))
+_ZEROS = memoryview(bytes(LARGEST_SPARE))
 
 
 class BufferInfo(NamedTuple):
@@ -50,6 +51,7 @@ class Buffer(Resource):
     Attributes:
         address: Its device address, and `mapped` its host address or 0.
         block: The `MemoryBlock` that it is placed in, which it holds, or None.
+        kind: What it is kept as once it is freed, or None if it is not kept.
         needs_clear: Whether the next submission has to fill it with zeros.
         purpose: The value of its `Memory`, or "staging".
     """
@@ -59,6 +61,7 @@ class Buffer(Resource):
         "allocation",
         "block",
         "handle",
+        "kind",
         "mapped",
         "needs_clear",
         "pool",
@@ -69,6 +72,7 @@ class Buffer(Resource):
     allocation: Allocation
     block: Lifetime | None
     handle: int
+    kind: Kind | None
     mapped: int
     needs_clear: bool
     pool: Buffers
@@ -81,9 +85,10 @@ class Buffer(Resource):
             # As `free_slot`, without the cost of the call.
             pool.registry.fresh.pop(self, None)
             pool.slots.give_back(index)
-            if self.size <= LARGEST_SPARE and self.block is None:
-                spare = self.handle, self.allocation, self.mapped, self.address
-                pool.spares.keep((self.size, self.purpose, self.name != ""), spare)
+            if self.kind:
+                pool.spares.keep(
+                    self.kind, (self.handle, self.allocation, self.mapped, self.address)
+                )
                 return
         quick = pool.logical.quick
         quick.destroy_buffer(quick.device, wide(self.handle), None)
@@ -115,6 +120,8 @@ class Buffers(IdPool[Buffer]):
         logical = self.logical
         self.allocator = allocator
         self.spares = SpareBuffers(logical.quick, allocator)
+        # The validation layer sees an overrun only in a `VkBuffer` of the exact size.
+        self._exact_sizes = logical.physical.connection.validation
         usage = _USAGE
         for feature in logical.physical.enabled:
             usage |= feature.buffer_usage
@@ -224,19 +231,22 @@ class Buffers(IdPool[Buffer]):
     ) -> Buffer:
         logical = self.logical
         index = self.slots.take()
-        if block is None and (spare := self.spares.take((size, purpose, name != ""))):
+        kind = None
+        if size <= LARGEST_SPARE and block is None:
+            kind = size if self._exact_sizes else size_class(size), purpose, name != ""
+        if kind and (spare := self.spares.take(kind)):
             buffer = Buffer()
             buffer.handle, buffer.allocation, buffer.mapped, buffer.address = spare
-            buffer.pool, buffer.size, buffer.purpose, buffer.block = self, size, purpose, None
+            buffer.pool, buffer.purpose, buffer.block = self, purpose, None
         else:
             try:
-                buffer = self.make(size, purpose, block, offset)
+                buffer = self.make(kind[0] if kind else size, purpose, block, offset)
             except BaseException:
                 self.slots.give_back(index)
                 raise
             quick, self._address_info.buffer = logical.quick, buffer.handle
             buffer.address = quick.get_buffer_address(quick.device, self._address_query)
-        buffer.name = name
+        buffer.name, buffer.size, buffer.kind = name, size, kind
         buffer.needs_clear = False
         if clear and block is None:
             if not buffer.mapped:

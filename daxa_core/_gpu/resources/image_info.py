@@ -67,6 +67,13 @@ class ImageViewInfo(NamedTuple):
     usage: ImageUsage
 
 
+class ImageDescription(NamedTuple):
+    """`view_formats` are all that its views may have, or none if `mutable_format` says it all."""
+
+    info: ImageInfo
+    view_formats: tuple[Format, ...]
+
+
 def usage_names(usage: int) -> str:
     return " | ".join(str(flag.name) for flag in ImageUsage if flag & usage) or "nothing"
 
@@ -120,8 +127,9 @@ def describe_image(
     dimensions: Any = None,
     cube: Any = False,
     mutable_format: Any = True,
+    view_formats: Any = None,
     name: Any = "",
-) -> ImageInfo:
+) -> ImageDescription:
     """Fill in the defaults of `create_image`, and check the result against the device."""
     format = checks.member(format, Format, "format")
     sides = (size,) if isinstance(size, numbers.Number) else checks.items(size, "size", 1, 3)
@@ -158,9 +166,34 @@ def describe_image(
         raise UsageError(f"samples is {samples}, but must be a power of two.")
     if info.samples > 1 and (info.dimensions != 2 or info.mip_levels > 1):
         raise UsageError("a multisampled image must be 2D, with one mip level.")
+    listed: tuple[Format, ...] = ()
+    if view_formats is not None:
+        listed = _view_formats(info, view_formats)
+        info = info._replace(mutable_format=bool(listed))
     info = info._replace(usage=_usage(logical, info, usage))
     _check_limits(logical, info)
-    return info
+    return ImageDescription(info, listed)
+
+
+def _view_formats(info: ImageInfo, asked: Any) -> tuple[Format, ...]:
+    given = [asked] if isinstance(asked, Format | str) else checks.items(asked, "view_formats")
+    others = {checks.member(each, Format, "each of view_formats") for each in given} - {info.format}
+    for format in others:
+        _check_view_format(info, format)
+    return (info.format, *sorted(others)) if others else ()
+
+
+def _check_view_format(image: ImageInfo, format: Format) -> None:
+    if view_class(format) != view_class(image.format):
+        raise UsageError(
+            f"a {image.format.name} image cannot be viewed as {format.name}. "
+            "Choose a colour format with texels of the same size."
+        )
+    if not image.mutable_format:
+        raise UsageError(
+            f"a view as {format.name} needs a {image.format.name} image with mutable_format=True, "
+            "and with that format in view_formats= if that is given."
+        )
 
 
 def _usage(logical: LogicalDevice, info: ImageInfo, asked: Any) -> ImageUsage:
@@ -180,7 +213,8 @@ def _usage(logical: LogicalDevice, info: ImageInfo, asked: Any) -> ImageUsage:
     if info.dimensions != 2 or too_wide or info.size[1] > limits.max_framebuffer_height:
         allowed &= ~ATTACHMENT
     if asked is None:
-        return allowed
+        # Storage would cost a depth image its compression, and few shaders write depth that way.
+        return allowed if is_color(info.format) else allowed & ~ImageUsage.SHADER_STORAGE
     usage = checks.member(asked, ImageUsage, "usage")
     if not usage:
         raise UsageError("usage is empty. Leave it out to get all that the format allows.")
@@ -214,9 +248,10 @@ def _check_limits(logical: LogicalDevice, info: ImageInfo) -> None:
             *(native_usage(logical, info), create_flags(info), most),
         )
     except vk.VulkanError:
+        flat = "a 2D image with a height of 1, " if info.dimensions == 1 else ""
         raise FeatureError(
             f"this device has no {kind} with the usage {usage_names(info.usage)}. "
-            "Choose another format, or a narrower usage=."
+            f"Choose {flat}another format, or a narrower usage=."
         ) from None
     largest = most.maxExtent.width, most.maxExtent.height, most.maxExtent.depth
     if any(side > limit for side, limit in zip(info.size, largest, strict=True)):
@@ -252,13 +287,7 @@ def describe_view(
 ) -> ImageViewInfo:
     format = image.format if format is None else checks.member(format, Format, "format")
     if format != image.format:
-        if view_class(format) != view_class(image.format):
-            raise UsageError(
-                f"a {image.format.name} image cannot be viewed as {format.name}. "
-                "Choose a colour format with texels of the same size."
-            )
-        if not image.mutable_format:
-            raise UsageError("a view in another format needs an image with mutable_format=True.")
+        _check_view_format(image, format)
     chosen = span(layers, image.array_layers, "layers")
     types = _VIEW_TYPES[image.dimensions]
     if type is None:

@@ -8,12 +8,14 @@ from ... import vk
 from ..._errors import InvalidIdError, UsageError
 from ..._ids import INDEX_MASK, ImageId, ImageViewId
 from ..lifetime.holds import Lifetime
-from ..memory.allocator import Allocation, Allocator
+from ..memory.allocator import Allocator
+from ..memory.blocks import Allocation
 from ..values.enums import ImageUsage, ImageViewType
-from ..values.formats import is_compressed
+from ..values.formats import Format, is_compressed
 from . import table
 from .id_pool import IdPool, PoolParts, Slots
 from .image_info import (
+    ImageDescription,
     ImageInfo,
     ImageViewInfo,
     create_flags,
@@ -85,6 +87,7 @@ class Image(Resource):
         adopted: Whether a plugin owns the `VkImage`, and its layout.
         needs_layout: Whether the next submission has to take it into the general layout.
         needs_clear: Whether that one also has to give it its first value.
+        view_formats: The only formats that its views may have, if it was given a list.
         views: Its live views, but for the default one.
     """
 
@@ -98,6 +101,7 @@ class Image(Resource):
         "needs_layout",
         "parent",
         "pool",
+        "view_formats",
         "views",
     )
 
@@ -111,6 +115,7 @@ class Image(Resource):
         self.allocation: Allocation | None = None
         self.parent: Lifetime | None = None
         self.default_view: View | None = None
+        self.view_formats: tuple[Format, ...] = ()
         self.views: dict[View, None] = {}
 
     def whole(self) -> vk.ImageSubresourceRange:
@@ -175,8 +180,8 @@ class Images(IdPool[Image]):
         image = self.records.get(id) if isinstance(id, int) else None
         return (image and image.default_view) or self.views.get(id, what)
 
-    def _create_handle(self, info: ImageInfo) -> tuple[int, tuple[int, int, int]]:
-        logical = self.logical
+    def _create_handle(self, description: ImageDescription) -> tuple[int, tuple[int, int, int]]:
+        logical, (info, formats) = self.logical, description
         native = vk.ImageCreateInfo(
             flags=create_flags(info),
             imageType=info.dimensions - 1,
@@ -188,21 +193,26 @@ class Images(IdPool[Image]):
             tiling=vk.IMAGE_TILING_OPTIMAL,
             usage=native_usage(logical, info),
         )
+        if formats:
+            native.chain(vk.ImageFormatListCreateInfo(len(formats), vk.array(vk.enum, formats)))
         if self.shared:
             logical.physical.share(native)
         handle, needs = logical.create("vkCreateImage", native), vk.MemoryRequirements()
         logical.vk.vkGetImageMemoryRequirements(logical.handle, handle, needs)
         return handle, (needs.size, needs.alignment, needs.memoryTypeBits)
 
-    def requirements(self, info: ImageInfo) -> MemoryRequirements:
-        handle, needs = self._create_handle(info)
+    def requirements(self, description: ImageDescription) -> MemoryRequirements:
+        handle, needs = self._create_handle(description)
         self.logical.destroy("vkDestroyImage", handle)
         return rounded(self.logical, *needs)
 
-    def create(self, info: ImageInfo, block: MemoryBlock | None, offset: int) -> Image:
-        logical = self.logical
-        handle, needs = self._create_handle(info)
+    def create(
+        self, description: ImageDescription, block: MemoryBlock | None, offset: int
+    ) -> Image:
+        logical, info = self.logical, description.info
+        handle, needs = self._create_handle(description)
         image = Image(self, info, handle, adopted=False)
+        image.view_formats = description.view_formats
         try:
             if block is None:
                 image.allocation = self.allocator.allocate(*needs, "image")
@@ -243,6 +253,11 @@ class Images(IdPool[Image]):
 
     def create_view(self, image: Image, **options: Any) -> ImageViewId:
         info = describe_view(self.logical, image.id, image.info, **options)
+        if image.view_formats and info.format not in image.view_formats:
+            raise UsageError(
+                f"{image} can be viewed as {', '.join(each.name for each in image.view_formats)}, "
+                f"and not as {info.format.name}. Add that to its view_formats=."
+            )
         if not info.usage:
             raise UsageError(
                 f"a {info.format.name} view of {image} could be used for nothing: the image has "

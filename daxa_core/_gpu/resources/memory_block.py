@@ -11,7 +11,8 @@ from ..driver.logical import LogicalDevice
 from ..lifetime.garbage import Owned
 from ..lifetime.handle import DeviceBase, Handle, owned_by
 from ..lifetime.holds import Cleanup, Lifetime
-from ..memory.allocator import Allocation, Allocator
+from ..memory.allocator import Allocator
+from ..memory.blocks import Allocation
 
 
 class MemoryRequirements(NamedTuple):
@@ -90,7 +91,7 @@ def place(
         raise UsageError(
             f"{needs.size:,} bytes at offset {offset:,} do not fit {block} of {block._size:,}."
         )
-    if not needs.memory_types >> memory.type & 1 or start % needs.alignment:
+    if not needs.memory_types >> memory.pool.type & 1 or start % needs.alignment:
         raise UsageError(
             f"{block} has the wrong memory type or alignment for this resource. Create it from "
             "requirements that include the resource's."

@@ -14,6 +14,7 @@ from ..._ids import INDEX_MASK
 from ..driver.adapter import RESERVED_DESCRIPTORS
 from ..driver.features import Limits
 from ..driver.logical import LogicalDevice
+from ..driver.quirks import false_alarms
 
 STORAGE_BUFFERS, STORAGE_IMAGES, SAMPLED_IMAGES, SAMPLERS, ADDRESSES = range(5)
 UNIFORM_SLOTS = 8
@@ -116,6 +117,8 @@ class Table:
         each = vk.array(vk.u32, [flags] * count)
         info.chain(vk.DescriptorSetLayoutBindingFlagsCreateInfo(count, each))
         self.layout = logical.create_permanent("DescriptorSetLayout", info)
+        for name in false_alarms(logical.physical.driver_id):
+            logical.physical.connection.forget_messages(name)
         sizes = vk.array(vk.DescriptorPoolSize, self.bindings.values())
         after_bind = vk.DESCRIPTOR_POOL_CREATE_UPDATE_AFTER_BIND_BIT
         pool_info = vk.DescriptorPoolCreateInfo(after_bind, 1, count, sizes)

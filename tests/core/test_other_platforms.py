@@ -1,0 +1,74 @@
+"""What only other drivers and systems would show, with their properties faked."""
+
+import ctypes
+import sys
+import types
+
+import pytest
+
+import daxa_core as daxa
+from daxa_core import vk
+from daxa_core._gpu.driver import quirks
+from support.fakes import fake_adapter
+from support.shaders import glsl
+from support.spy import Spy
+
+INTEL, NVIDIA, MOLTENVK = 0x8086, 0x10DE, 14
+UNSUPPORTED = "VUID-vkCreateDescriptorSetLayout-support-09582"
+
+
+@pytest.mark.parametrize(
+    ("driver_id", "message", "raises"),
+    [(MOLTENVK, UNSUPPORTED, False), (MOLTENVK, "VUID-other", True), (None, UNSUPPORTED, True)],
+)
+def test_only_moltenvks_false_alarm_is_dropped(monkeypatch, driver_id, message, raises):
+    fake_adapter(monkeypatch, driver_id=driver_id)
+    spy = Spy(monkeypatch)
+    with daxa.Instance(validation=True) as instance:
+
+        def report(device, info, *_):
+            if vk.DescriptorSetLayoutCreateInfo.from_address(info).flags:
+                data = vk.DebugUtilsMessengerCallbackDataEXT(pMessageIdName=message.encode())
+                instance._connections[0]._callback(0, 0, data, None)
+
+        spy.watchers["vkCreateDescriptorSetLayout"] = report
+        device = instance.create_device()
+        if raises:
+            with pytest.raises(daxa.ValidationError, match=message):
+                device.wait_idle()
+        device.close()
+
+
+@pytest.mark.parametrize(
+    ("vendor", "advice"), [(INTEL, "Intel's current"), (NVIDIA, "DAXA_DEVICE")]
+)
+def test_the_advice_for_no_64_bit_integers(monkeypatch, vendor, advice):
+    fake_adapter(monkeypatch, vendor=vendor, without=["shader_int64"])
+    shader = glsl("shared uint64_t n; void main() { n = n * 3 + 1; }")
+    with daxa.create_device() as device, pytest.raises(daxa.FeatureError, match=advice):
+        device.create_compute_pipeline(shader)
+
+
+@pytest.mark.parametrize("administrator", [0, 1])
+def test_windows_is_asked_for_elevation(monkeypatch, administrator):
+    shell = types.SimpleNamespace(IsUserAnAdmin=lambda: administrator)
+    monkeypatch.setattr(ctypes, "windll", types.SimpleNamespace(shell32=shell), raising=False)
+    monkeypatch.setattr(quirks, "sys", types.SimpleNamespace(platform="win32"))
+    assert quirks.is_elevated() == administrator
+
+
+def test_an_elevated_process_does_not_take_the_systems_adapters_for_a_named_driver(
+    monkeypatch, tmp_path
+):
+    monkeypatch.setattr(quirks, "is_elevated", lambda: True)
+    spy, manifest = Spy(monkeypatch), tmp_path / "driver.json"
+    manifest.touch()
+    with pytest.raises(daxa.NoDeviceError, match="not an administrator's"):
+        daxa.create_device(driver=str(manifest))
+    assert "vkCreateInstance" not in spy.calls
+
+
+def test_a_python_with_no_gil_is_refused(monkeypatch):
+    monkeypatch.setattr(sys, "_is_gil_enabled", lambda: False, raising=False)
+    with pytest.raises(daxa.UsageError, match="PYTHON_GIL=1"):
+        daxa.create_device()
