@@ -23,6 +23,8 @@ ROWS = {
     "structs": Row("Record a dispatch, building its struct"),
     "graph": Row("Execute 500 tasks that are not static; peers only record the dispatches"),
     "round trip": Row("Record, submit, wait and read"),
+    "kernel calls": Row("Each of 1,000 kernel calls on device arrays, with the final wait"),
+    "kernel numpy": Row("A kernel call on numpy arrays"),
     "create": Row("Create and destroy a buffer"),
     "create new": Row("The same, of a new size each time"),
     "start": Row("Start of process to first result"),

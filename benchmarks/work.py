@@ -31,6 +31,8 @@ SUBMITS = 9
 # Elements of four floats, for each kernel.
 ELEMENTS = {"arithmetic": 1 << 16, "memory": 1 << 22}
 STEPS = 256
+# Calls of y += a * x in a sample, on device arrays and on numpy arrays, and the arrays' length.
+DEVICE_CALLS, NUMPY_CALLS, SAXPY_LENGTH = 1_000, 100, 1_000
 
 Samples = Iterator[float]
 WAYS: dict[tuple[str, str], Callable[[], Samples]] = {}
@@ -109,6 +111,19 @@ def check_kernel(kernel: str, got: np.ndarray) -> None:
     for _ in range(STEPS if kernel == "arithmetic" else 1):
         expected = expected * expected * np.float32(0.125) + x
     np.testing.assert_allclose(got.reshape(-1, 4)[::61], expected[::61], rtol=1e-5)
+
+
+def saxpy_samples(
+    calls: int, upload: Callable[[np.ndarray], Any], run: Callable[[Any, Any], np.ndarray]
+) -> Samples:
+    """`run(x, y)` makes `calls` calls of y += 2 * x, and returns y as a numpy array."""
+    numbers = np.arange(SAXPY_LENGTH, dtype=np.float32)
+    while True:
+        x, y = upload(numbers), upload(np.zeros_like(numbers))
+        with Clock() as clock:
+            result = run(x, y)
+        check(result, 2 * calls * numbers)
+        yield clock.seconds / calls
 
 
 def first_results(program: str, expected: str = "7") -> Samples:

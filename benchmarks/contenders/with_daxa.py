@@ -8,6 +8,7 @@ import work
 from work import CALLS, SHADERS, Clock, Samples, check, way
 
 import daxa_core as daxa
+import daxa_kernels as dk
 from daxa_taskgraph import TaskGraph
 
 Push = daxa.load_shared(SHADERS / "item.inl").Push
@@ -97,6 +98,21 @@ def round_trips() -> Samples:
                     result = device.read_buffer(buffer, np.uint32)
             check(result[0], run * work.TRIPS)
             yield clock.seconds / work.TRIPS
+
+
+@way("kernel calls", "", work.DEVICE_CALLS, True)
+@way("kernel numpy", "", work.NUMPY_CALLS, False)
+def kernel_calls(calls: int, on_device: bool) -> Samples:
+    with open_device() as device:
+        saxpy = dk.Kernel(SHADERS / "saxpy.glsl", device=device)
+
+        def run(x, y) -> np.ndarray:
+            for _ in range(calls):
+                saxpy(x=x, y=y, a=2.0, threads=work.SAXPY_LENGTH)
+            return np.asarray(y)
+
+        upload = functools.partial(dk.array, device=device) if on_device else np.copy
+        yield from work.saxpy_samples(calls, upload, run)
 
 
 @way("create", "", work.ONE_SIZE)

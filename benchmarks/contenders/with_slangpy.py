@@ -1,4 +1,4 @@
-"""slangpy, through its low-level encoders, with hot reload and all validation off."""
+"""slangpy, through its low-level encoders or its functional calls, with hot reload and all validation off."""
 
 import itertools
 from collections.abc import Callable
@@ -11,7 +11,11 @@ from work import CALLS, SHADERS, Clock, Samples, check, way
 VULKAN = spy.DeviceType.vulkan
 luid = next(a.luid for a in spy.Device.enumerate_adapters(VULKAN) if a.name == work.ADAPTER)
 device = spy.Device(
-    type=VULKAN, adapter_luid=luid, enable_hot_reload=False, enable_rhi_validation=False
+    type=VULKAN,
+    adapter_luid=luid,
+    enable_hot_reload=False,
+    enable_rhi_validation=False,
+    compiler_options={"include_paths": [spy.SHADER_PATH]},
 )
 USAGE = spy.BufferUsage.shader_resource | spy.BufferUsage.unordered_access
 USAGE |= spy.BufferUsage.copy_source | spy.BufferUsage.copy_destination
@@ -150,6 +154,40 @@ def round_trips(memory: spy.MemoryType) -> Samples:
                 result = buffer.to_numpy()
         check(result.view(np.uint32)[0], run * work.TRIPS)
         yield clock.seconds / work.TRIPS
+
+
+@way("kernel calls", "calls", False)
+@way("kernel calls", "one encoder", True)
+def calls_on_tensors(append: bool) -> Samples:
+    saxpy = spy.Module.load_from_file(device, str(SHADERS / "saxpy.slang")).saxpy
+
+    def run(x: spy.Tensor, y: spy.Tensor) -> np.ndarray:
+        if append:
+            encoder = device.create_command_encoder()
+            for _ in range(work.DEVICE_CALLS):
+                saxpy.append_to(encoder, x, y, 2.0)
+            device.submit_command_buffer(encoder.finish())
+        else:
+            for _ in range(work.DEVICE_CALLS):
+                saxpy(x, y, 2.0)
+        return y.to_numpy()
+
+    return work.saxpy_samples(work.DEVICE_CALLS, lambda a: spy.Tensor.from_numpy(device, a), run)
+
+
+@way("kernel numpy", "in place", True)
+@way("kernel numpy", "returned", False)
+def calls_on_numpy(in_place: bool) -> Samples:
+    module = spy.Module.load_from_file(device, str(SHADERS / "saxpy.slang"))
+    saxpy = module.saxpy if in_place else module.saxpy_value.return_type(np.ndarray)
+
+    def run(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        for _ in range(work.NUMPY_CALLS):
+            result = saxpy(x, y, 2.0)
+            y = y if in_place else result
+        return y
+
+    return work.saxpy_samples(work.NUMPY_CALLS, np.copy, run)
 
 
 @way("create", "", work.ONE_SIZE)

@@ -6,7 +6,7 @@ import sys
 from environment import prepare_checkout
 from project import ROOT, run_main
 
-_NEEDED = ("core", "glsl", "hlsl", "buffer_ptr", "taskgraph", "drivers")
+_NEEDED = ("core", "glsl", "hlsl", "buffer_ptr", "kernels", "taskgraph", "drivers")
 
 
 def main() -> int:
