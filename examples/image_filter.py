@@ -37,7 +37,7 @@ class Painter:
         device, tile = self.device, self.shared.TILE
         height, width, _ = pixels.shape
         source = device.create_image(data=pixels, name="source")
-        target = device.create_image(format=daxa.Format.R8G8B8A8_UNORM, size=(width, height))
+        target = device.create_image(format="R8G8B8A8_UNORM", size=(width, height), view_formats=())
         with device.record() as cmd:
             cmd.set_pipeline(self.pipeline)
             cmd.push_constant(self.shared.Push(source=source, target=target, radius=radius))

@@ -92,7 +92,7 @@ def render(device, size, samples):
         device, raygen=SHADER, miss=SHADER, hit_groups=hit_groups
     )
     scene, objects = create_scene(device)
-    total = device.create_image(format=daxa.Format.R32G32B32A32_SFLOAT, size=size)
+    total = device.create_image(format="R32G32B32A32_SFLOAT", size=size, view_formats=())
     repeat = device.create_sampler(address_mode=daxa.AddressMode.REPEAT)
     push = shared.Push(scene=scene, objects=objects, repeat=repeat, total=total)
     for index in trange(samples, unit="sample"):

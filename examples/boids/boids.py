@@ -62,7 +62,7 @@ if __name__ == "__main__":
 
     with daxa.create_device() as device:
         if options.output:
-            picture = device.create_image(format=daxa.Format.R8G8B8A8_SRGB, size=SIZE)
+            picture = device.create_image(format="R8G8B8A8_SRGB", size=SIZE, view_formats=())
             flock = Flock(device, daxa.Format.R8G8B8A8_SRGB, options.count)
             with device.record() as cmd:
                 for _ in range(options.steps):

@@ -70,7 +70,7 @@ def draw(device):
     group = bg.BindGroup(layout, {0: scene, 1: texture})
     (vertices, indices), crates = cube(), stacks()
 
-    picture = device.create_image(format=format, size=SIZE)
+    picture = device.create_image(format=format, size=SIZE, view_formats=())
     color = daxa.Attachment(picture, clear=(0.006, 0.008, 0.012, 1))
     depth = daxa.Attachment(device.create_image(format="D32_SFLOAT", size=SIZE), clear=1)
     with device.record() as cmd, cmd.render_pass(color=color, depth=depth) as rp:

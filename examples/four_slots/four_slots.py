@@ -37,7 +37,7 @@ if __name__ == "__main__":
                 3: bg.Slot(bg.COMBINED_IMAGE_SAMPLER, stages="compute"),
             },
         )
-        result = device.create_image(format=daxa.Format.R8G8B8A8_UNORM, size=(WIDTH, HEIGHT))
+        result = device.create_image(format="R8G8B8A8_UNORM", size=(WIDTH, HEIGHT), view_formats=())
         group = bg.BindGroup(
             layout,
             {

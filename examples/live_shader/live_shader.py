@@ -46,7 +46,7 @@ def draw(device, pipeline, image):
 with daxa.create_device() as device:
     manager = PipelineManager(device, include_dirs=[here])
     if options.output:
-        picture = device.create_image(format=daxa.Format.R8G8B8A8_SRGB, size=size)
+        picture = device.create_image(format="R8G8B8A8_SRGB", size=size, view_formats=())
         draw(device, add_pipeline(manager, daxa.Format.R8G8B8A8_SRGB), picture)
         Image.fromarray(device.read_image(picture)[..., :3]).save(options.output)
     else:

@@ -16,7 +16,7 @@ shared = daxa.load_shared(here / "mandelbrot.inl")
 width, height = 640, 400
 
 with daxa.create_device() as device:
-    target = device.create_image(format=daxa.Format.R8G8B8A8_UNORM, size=(width, height))
+    target = device.create_image(format="R8G8B8A8_UNORM", size=(width, height), view_formats=())
     with device.record() as cmd:
         cmd.set_pipeline(device.create_compute_pipeline(here / "mandelbrot.glsl"))
         cmd.push_constant(shared.Push(target=target, center=(-0.7, 0), pixel_size=0.006))

@@ -30,7 +30,7 @@ if __name__ == "__main__":
     with daxa.create_device() as device:
         ids = [device.create_image(data=badge(n)) for n in range(shared.COLUMNS * shared.ROWS)]
         size = shared.COLUMNS * shared.TILE, shared.ROWS * shared.TILE
-        target = device.create_image(format=daxa.Format.R8G8B8A8_UNORM, size=size)
+        target = device.create_image(format="R8G8B8A8_UNORM", size=size, view_formats=())
         push = shared.Push(
             textures=device.create_buffer(data=ids),
             smooth_sampler=device.create_sampler(),

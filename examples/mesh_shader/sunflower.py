@@ -18,8 +18,8 @@ with daxa.create_device() as device:
     pipeline = device.create_raster_pipeline(
         task=shader, mesh=shader, fragment=shader, color_formats=[format], samples=4
     )
-    samples = device.create_image(format=format, size=size, samples=4)
-    picture = device.create_image(format=format, size=size)
+    samples = device.create_image(format=format, size=size, samples=4, view_formats=())
+    picture = device.create_image(format=format, size=size, view_formats=())
     target = daxa.Attachment(samples, clear=(0.006, 0.008, 0.012), resolve=picture, store=False)
     with device.record() as cmd, cmd.render_pass(color=[target]) as rp:
         rp.set_pipeline(pipeline)

@@ -21,7 +21,7 @@ options = parser.parse_args()
 with daxa.create_device() as device:
     pipeline = device.create_compute_pipeline(options.shader)
     inputs = daxa.load_shared(HERE / "toy.inl").ToyInputs
-    target = device.create_image(format=daxa.Format.R8G8B8A8_UNORM, size=(WIDTH, HEIGHT))
+    target = device.create_image(format="R8G8B8A8_UNORM", size=(WIDTH, HEIGHT), view_formats=())
     with device.record() as cmd:
         cmd.set_pipeline(pipeline)
         cmd.push_constant(inputs(target=target, time=1.0))

@@ -89,7 +89,9 @@ def create_scene(device, format):
             while targets:
                 device.destroy_image(targets.pop())
             for each in (format, DEPTH):
-                targets.append(device.create_image(format=each, size=size, samples=SAMPLES))
+                targets.append(
+                    device.create_image(format=each, size=size, samples=SAMPLES, view_formats=())
+                )
         color = daxa.Attachment(targets[0], clear=(0.004, 0.004, 0.004, 1), resolve=image)
         depth = daxa.Attachment(targets[1], clear=1, store=False)
         push.eye, push.world_to_clip = camera(angle, size[0] / size[1])
@@ -109,7 +111,7 @@ if __name__ == "__main__":
 
     with daxa.create_device() as device:
         if output:
-            picture = device.create_image(format=SRGB, size=SIZE)
+            picture = device.create_image(format=SRGB, size=SIZE, view_formats=())
             create_scene(device, SRGB)(picture, SIZE, 0)
             Image.fromarray(device.read_image(picture)[..., :3]).save(output)
         else:

@@ -26,7 +26,7 @@ def draw(device, format, images):
 
 with daxa.create_device() as device:
     if output:
-        picture = device.create_image(format=daxa.Format.R8G8B8A8_SRGB, size=size)
+        picture = device.create_image(format="R8G8B8A8_SRGB", size=size, view_formats=())
         draw(device, daxa.Format.R8G8B8A8_SRGB, [picture])
         Image.fromarray(device.read_image(picture)[..., :3]).save(output)
     else:

@@ -30,7 +30,15 @@ def test_an_example_runs(script, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(script.parent)
     monkeypatch.setenv("DAXA_VALIDATION", "1")
     monkeypatch.chdir(tmp_path)
-    spy = Spy(monkeypatch)
+    spy, create, targets = Spy(monkeypatch), daxa.Device.create_image, []
+
+    def create_image(device, **options):
+        image = create(device, **options)
+        if options.get("data") is None and options.get("view_formats") is None:
+            targets.append(device.info_image(image))
+        return image
+
+    monkeypatch.setattr(daxa.Device, "create_image", create_image)
     try:
         # Some examples check their own results.
         with contextlib.suppress(AssertionError):
@@ -41,3 +49,4 @@ def test_an_example_runs(script, tmp_path, monkeypatch):
         pytest.skip(f"the driver lacks {lacking[1]}")
     assert "vkCreateDebugUtilsMessengerEXT" in spy.calls
     assert "vkQueueSubmit2" in spy.calls
+    assert not [info for info in targets if info.mutable_format], "these lose their compression"

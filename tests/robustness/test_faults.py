@@ -107,6 +107,7 @@ def test_a_fault_at_each_call(monkeypatch, result, staging):
     spy = Spy(monkeypatch)
     left_out = ["Instance", "Enumerate", "Messenger", "DeviceWaitIdle"]
     left_out += ["PhysicalDevice"] * (result == LOST) + ["Mapped"] * (not staging)
+    left_out += ["CooperativeMatrix", "PipelineExecutable"]  # The software drivers lack these.
     can_fail = [name for name, (returns, *_) in SIGNATURES.items() if returns is vk.i32]
     with daxa.Instance(validation=True) as instance:
         baseline = spy.objects()
