@@ -82,3 +82,6 @@ def test_a_wrong_field_or_widget_is_named(gui, scene):
     ]:
         with pytest.raises(daxa.UsageError, match=message), gui.frame((64, 64)):
             edit_struct(value, widgets)
+    gui.close()
+    with pytest.raises(daxa.UsageError, match="inside `with gui"):
+        edit_struct(scene)

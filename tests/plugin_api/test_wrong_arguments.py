@@ -7,6 +7,7 @@ each call with junk in that place, and so also shows junk that is accepted and f
 import contextlib
 import inspect
 import itertools
+import sys
 
 import numpy as np
 import pytest
@@ -70,7 +71,9 @@ def graph_tasks(call, device, ids):
         call(graph.add_task, lambda task: None)
         uses = call(entry, buffer, call(Access.NONE.__or__, "CS::READ"))
         head = call(lambda picture: shared(HEAD).Head(picture=picture), image)
-        graph.add_task(callback, uses=uses, head=head)
+        task = graph.add_task(callback, uses=uses, head=head)
+        call(graph.add_snapshot, image, after=task)
+        call(lambda timed: setattr(graph, "timed", timed), False)
         call(graph.execute)
         assert str(graph.report()) + graph.report().to_dot() + graph.report().to_mermaid()
 
@@ -85,6 +88,27 @@ def presenting(call, device, ids):
         with TaskGraph(device) as graph:
             call(graph.add_present, graph.add_image(call(sc.acquire)), sc)
             graph.execute()
+
+
+def interface(call, device, ids):
+    if sys.version_info < (3, 11):
+        return
+    import support.gui  # noqa: F401
+    from daxa_imgui import GraphViewer, Gui, edit_struct
+
+    value = shared("struct S { float a; };").S()
+    with call(Gui, device, settings_file=None) as gui, TaskGraph(device) as graph:
+        target = graph.create_image(**IMAGE)
+        task, viewer = graph.add_clear(target), call(GraphViewer, gui, graph)
+        call(viewer.choose, task)
+        call(gui.add_task, graph, target)
+        with call(gui.frame, (4, 4)):
+            call(gui.image, ids["image"])
+            call(gui.texture, ids["image"])
+            call(edit_struct, value, call(entry, "a", call(pair, 0, 1)))
+            call(viewer.show)
+        cmd = device.create_command_recorder()
+        call(gui.draw, cmd, ids["image"])
 
 
 def bind_groups(call, device, ids):
@@ -172,11 +196,13 @@ def spoiling(place, junk, seen):
     return call
 
 
-SCENES = [graph_resources, graph_tasks, presenting, bind_groups, hot_reload]
+SCENES = [graph_resources, graph_tasks, presenting, interface, bind_groups, hot_reload]
 
 
 @pytest.mark.parametrize("scene", [*SCENES, geometry, structures, tracing])
-def test_each_parameter(device, scene):
+def test_each_parameter(device, scene, tmp_path, monkeypatch):
+    # Junk may be taken for the name of a file to write.
+    monkeypatch.chdir(tmp_path)
     ids = {"buffer": device.create_buffer(256), "image": device.create_image(**IMAGE)}
     ids["sampler"] = device.create_sampler()
     dead, stranger = device.create_buffer(4), TaskGraph(device).create_image(**IMAGE)

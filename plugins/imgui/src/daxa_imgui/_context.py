@@ -25,6 +25,12 @@ def _set_clipboard(context: object, text: str) -> None:
         window.set_clipboard(text)
 
 
+def require_frame(call: str) -> None:
+    current = imgui.get_current_context()
+    if current is None or not current.within_frame_scope:
+        raise UsageError(f"{call} shows widgets. Call it inside `with gui.frame():`.")
+
+
 class Context:
     """ImGui has one current context for the whole process, so one thread uses them all."""
 

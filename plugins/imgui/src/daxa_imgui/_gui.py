@@ -8,6 +8,7 @@ import os
 import time
 import weakref
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from imgui_bundle import imgui
@@ -65,7 +66,7 @@ class Gui(Handle):
         if window is not None and (isinstance(window, type) or not isinstance(window, InputSource)):
             raise UsageError(f"window must be a daxa_window.Window, not {checks.show(window)}.")
         self._scale = None if scale is None else checks.number(scale, "scale", 0.25, 16)
-        file = None if settings_file is None else str(checks.path(settings_file, "settings_file"))
+        file = None if settings_file is None else _checked_file(settings_file)
         self._input = Input(window) if window else None
         # The fonts' images by their index, and two samplers. Dropping `_owned` destroys them.
         self._fonts: dict[int, ImageId] = {}
@@ -259,6 +260,20 @@ class Gui(Handle):
         # An image that cannot be sampled is copied, so a read may be of either kind.
         uses = dict.fromkeys(checks.items(shows, "shows"), "ANY_COMMAND::READ")
         return graph.add_task(draw, uses={**uses, target: "COLOR_ATTACHMENT"}, name=name)
+
+
+def _checked_file(value: Any) -> str:
+    """ImGui takes UTF-8, writes when it likes, and says nothing if it cannot."""
+    path = Path(checks.path(value, "settings_file")).absolute()
+    if (
+        path.is_dir()
+        or not path.parent.is_dir()
+        or any("\ud800" <= c <= "\udfff" for c in str(path))
+    ):
+        raise UsageError(
+            f"settings_file is {checks.show(value)}. Name a file in a folder that exists."
+        )
+    return str(path)
 
 
 def _destroy(

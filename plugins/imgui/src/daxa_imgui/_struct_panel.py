@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from daxa_core import Struct, StructLayout, UsageError, checks
 
+from ._context import require_frame
+
 _NUMBER = re.compile(r"([biuf])(\d+)(?:vec\d|(mat)\dx\d)?(?:\[\d+\])*")
 _COLOR = re.compile(r"colou?r|tint|albedo|rgb", re.IGNORECASE)
 # ImGui's integer widgets take 32 bits, and its sliders half of that range.
@@ -40,6 +42,7 @@ def edit_struct(value: Struct, widgets: Mapping[str, Any] | None = None) -> bool
                 advice = checks.suggestion(str(path), types) or f" It has: {', '.join(types)}."
                 raise UsageError(f"{layout.name} has no field {checks.show(path)}.{advice}")
             chosen[path] = _checked_widget(widget, path, types[path])
+    require_frame("edit_struct")
     imgui.push_id(layout.name)
     changed = _edit_fields(value, "", chosen)
     imgui.pop_id()

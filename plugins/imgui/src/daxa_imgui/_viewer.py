@@ -11,6 +11,7 @@ from imgui_bundle import imgui
 
 from daxa_core import DaxaError, UsageError, checks
 
+from ._context import require_frame
 from ._gui import Gui
 
 # Reading the times waits for the device, and numbers that change in each frame cannot be read.
@@ -71,8 +72,9 @@ class GraphViewer:
         width, height = (
             checks.number(side, "size", 0) for side in checks.items(size, "size", 2, 2)
         )
+        require_frame("GraphViewer.show")
         imgui.set_next_window_size(imgui.ImVec2(width, height), imgui.Cond_.first_use_ever)
-        if imgui.begin(checks.text(title, "title"))[0] and self._show_report():
+        if imgui.begin(_utf8(checks.text(title, "title")) or "##graph")[0] and self._show_report():
             self._show_image()
         else:
             self._copy(None, None)
@@ -83,9 +85,9 @@ class GraphViewer:
         try:
             report = self._graph.report()
         except DaxaError as error:
-            imgui.text_wrapped(str(error))
+            imgui.text_wrapped(_utf8(str(error)))
             return False
-        imgui.text_wrapped(repr(report))
+        imgui.text_wrapped(_utf8(repr(report)))
         opened = imgui.TreeNodeFlags_.default_open
         if imgui.collapsing_header("Tasks", opened):
             self._show_tasks(report)
@@ -106,7 +108,7 @@ class GraphViewer:
                 self._snapshot = self._graph.add_snapshot(image, after=task)
                 self._mip, self._layer = self._snapshot.latest_part
             except UsageError as error:
-                self._refusal = str(error)
+                self._refusal = _utf8(str(error))
 
     def _show_tasks(self, report: Any) -> None:
         if self._graph.timed and time.monotonic() > self._times_read + _SECONDS_BETWEEN_TIMES:
@@ -123,9 +125,13 @@ class GraphViewer:
         longest = max(filter(math.isfinite, self._times.values()), default=0)
         clipper = imgui.ListClipper()
         clipper.begin(len(rows))
-        while clipper.step():
-            for batch, name in rows[clipper.display_start : clipper.display_end]:
-                self._show_task(report, batch, name, longest)
+        try:
+            while clipper.step():
+                for batch, name in rows[clipper.display_start : clipper.display_end]:
+                    self._show_task(report, batch, name, longest)
+        finally:
+            # A traceback could keep it until after the context, which its destructor would use.
+            clipper.end()
         imgui.end_table()
 
     def _show_task(self, report: Any, batch: int, name: str, longest: float) -> None:
@@ -133,17 +139,17 @@ class GraphViewer:
         if name == report.batches[batch][0]:
             _cell(0, str(batch))
             if parts := [*report.waits.get(batch, ()), *report.barriers[batch]]:
-                _cell(1, f"{len(parts)} part{'s' * (len(parts) > 1)}", "\n".join(parts))
+                _cell(1, f"{len(parts)} part{'s' * (len(parts) > 1)}", _utf8("\n".join(parts)))
         _cell(2, report.queues[name])
         imgui.table_set_column_index(3)
         is_chosen = self._task is not None and self._task.name == name
         # The name is no label, in which ImGui would read "##".
-        imgui.push_id(name)
+        imgui.push_id(_utf8(name))
         if imgui.selectable("", is_chosen)[0] and name in _names(self._graph.tasks):
             self.choose(None if is_chosen else name)
         imgui.pop_id()
         imgui.same_line(0, 0)
-        imgui.text_unformatted(name)
+        imgui.text_unformatted(_utf8(name))
         if math.isfinite(seconds := self._times.get(name, math.nan)):
             imgui.table_set_column_index(4)
             size = imgui.ImVec2(-1, imgui.get_text_line_height())
@@ -155,7 +161,8 @@ class GraphViewer:
         if self._task:
             images = self._graph.images
             place = images.index(self._image) if self._image else -1
-            changed, place = imgui.combo(f"after {self._task.name}###image", place, _names(images))
+            label = _utf8(f"after {self._task.name}###image")
+            changed, place = imgui.combo(label, place, list(map(_utf8, _names(images))))
             self._image = images[place] if changed else self._image
         self._copy(self._task, self._image)
         if self._task is None:
@@ -187,6 +194,11 @@ class GraphViewer:
             smooth=fit < 1,
             opaque=True,
         )
+
+
+def _utf8(text: str) -> str:
+    """A name made from a file's can hold bytes that are no text, which ImGui refuses."""
+    return text.encode(errors="replace").decode()
 
 
 def _names(handles: Any) -> list[str]:
@@ -234,7 +246,7 @@ def _show_transients(report: Any) -> None:
         right = corner.x + (each.last_batch + 1) * across - 1
         high = imgui.ImVec2(right, top + max(each.size * down - 1, 2))
         canvas.add_rect_filled(low, high, _COLORS[number % len(_COLORS)])
-        label = f"{each.name}: {each.size:,} bytes"
+        label = _utf8(f"{each.name}: {each.size:,} bytes")
         if high.y - low.y >= line:
             canvas.push_clip_rect(low, high, True)
             canvas.add_text(imgui.ImVec2(low.x + 2, low.y), _BLACK, label)
