@@ -51,9 +51,11 @@ class Frame:
         # The sizes are placeholders: render() fits them to its target.
         self.graph = graph = TaskGraph(device, name="bloom")
         self.screen = graph.add_image(name="screen")
-        self.scene = graph.create_image(format=HDR, size=(64, 64), name="scene")
-        self.down = graph.create_image(format=HDR, size=(32, 32), mip_levels=LEVELS, name="down")
-        self.up = graph.create_image(format=HDR, size=(32, 32), mip_levels=LEVELS - 1, name="up")
+        # With no views in other formats, a GPU can keep them compressed.
+        transient = partial(graph.create_image, format=HDR, size=(32, 32), view_formats=())
+        self.scene = transient(name="scene")
+        self.down = transient(mip_levels=LEVELS, name="down")
+        self.up = transient(mip_levels=LEVELS - 1, name="up")
 
         graph.add_task(scene, head=shared.Scene(target=self.scene), name="scene")
         last = self.scene
@@ -93,7 +95,7 @@ def to_file(device, options):
 
     format = daxa.Format.R8G8B8A8_SRGB
     frame = Frame(device, format, options.strength)
-    image = device.create_image(format=format, size=options.size)
+    image = device.create_image(format=format, size=options.size, view_formats=())
     controls = add_controls(frame) if options.controls else None
     # The viewer shows what earlier frames did.
     for _ in range(4 if controls else 1):

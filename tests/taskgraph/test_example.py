@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import daxa_core as daxa
 from daxa_window import Swapchain
 from support.programs import ROOT, run
 
@@ -57,3 +58,16 @@ def test_it_presents_frames_in_a_window(monkeypatch):
     runpy.run_path(str(SCRIPT), run_name="__main__")
     assert [frame.shape for frame in frames] == [(64, 96, 3)] * 3
     assert all(frame[0, 0].max() < 80 and frame.max() > 200 for frame in frames)
+
+
+@pytest.mark.radv
+@pytest.mark.daxa_features("mesh_shader")  # Before RDNA2, no storage image is compressed.
+def test_its_transients_keep_their_compression(device, monkeypatch, capfd):
+    monkeypatch.setenv("RADV_DEBUG", "img")
+    with daxa.create_device(validation=True) as telling:
+        frame = runpy.run_path(str(SCRIPT))["Frame"](telling, "R8G8B8A8_UNORM")
+        image = telling.create_image(format="R8G8B8A8_UNORM", size=(1920, 1080))
+        capfd.readouterr()
+        frame.render(image, 0)
+    layouts = capfd.readouterr().err
+    assert layouts.count("DCC:") == layouts.count("Surf:") >= 3

@@ -203,3 +203,15 @@ def test_copies_that_cannot_be_made(device, graph):
     graph.add_copy(levels(2), levels(3), name="uneven")
     with pytest.raises(daxa.UsageError, match=r"task 'uneven': .* Choose as many on each side"):
         graph.execute()
+
+
+def test_a_transient_can_be_viewed_in_any_format_or_in_those_it_lists(graph):
+    def view(image, task):
+        graph.device.create_image_view(task.id(image), format="R32_UINT")
+
+    for formats in (None, iter(["R32_UINT"]), ()):
+        image = graph.create_image(format="R8G8B8A8_UNORM", size=(4, 4), view_formats=formats)
+        graph.execute()
+        graph.add_task(lambda task, image=image: view(image, task), uses={image: "CS::WRITE"})
+    with pytest.raises(daxa.UsageError, match=r"task 'task 3'.*view_formats"):
+        graph.execute()

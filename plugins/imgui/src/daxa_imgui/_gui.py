@@ -258,8 +258,12 @@ class Gui(Handle):
                 self._renderer.draw(task.cmd, self._latest(), Attachment(task.id(target)))
 
         # An image that cannot be sampled is copied, so a read may be of either kind.
-        uses = dict.fromkeys(checks.items(shows, "shows"), "ANY_COMMAND::READ")
-        return graph.add_task(draw, uses={**uses, target: "COLOR_ATTACHMENT"}, name=name)
+        try:
+            uses = dict.fromkeys(checks.items(shows, "shows"), "ANY_COMMAND::READ")
+            uses[target] = "COLOR_ATTACHMENT"
+        except TypeError:
+            raise UsageError("target and shows take images of the graph, from add_image.") from None
+        return graph.add_task(draw, uses=uses, name=name)
 
 
 def _checked_file(value: Any) -> str:

@@ -156,9 +156,13 @@ class TaskGraph:
         cube: bool = False,
         dimensions: int | None = None,
         mutable_format: bool = True,
+        view_formats: Iterable[Format | str] | None = None,
         name: str = "",
     ) -> TaskImage:
-        """A transient image. The options are those of `Device.create_image`."""
+        """A transient image, with the options of `Device.create_image`.
+
+        With `view_formats=()` it keeps its compression on more GPUs.
+        """
         options = {key: value for key, value in locals().items() if key not in ("self", "name")}
         return self._add(TaskImage, "image", None, name, image_recipe(self.device, options))
 

@@ -186,11 +186,12 @@ def _memory_needs(device: Device, recipes: Mapping[int, Any]) -> dict[int, Memor
     known: dict[object, MemoryRequirements] = {}
     needs = {}
     for number, recipe in recipes.items():
-        key = recipe.info if isinstance(recipe, ImageRecipe) else recipe
+        is_image = isinstance(recipe, ImageRecipe)
+        key = (recipe.info, recipe.options["view_formats"]) if is_image else recipe
         if key not in known:
             known[key] = (
                 device.image_memory_requirements(**recipe.options)
-                if isinstance(recipe, ImageRecipe)
+                if is_image
                 else device.buffer_memory_requirements(recipe)
             )
         needs[number] = known[key]

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
-from daxa_core import Device, Id, ImageInfo, InvalidIdError, UsageError, checks
+from daxa_core import Device, Format, Id, ImageInfo, InvalidIdError, UsageError, checks
 
 Span: TypeAlias = int | range | slice | tuple[int, int] | None
 
@@ -178,6 +178,9 @@ def image_recipe(device: Device, options: dict[str, Any]) -> ImageRecipe:
     size = options["size"]
     if not isinstance(size, numbers.Number):
         options = {**options, "size": checks.items(size, "size", 1, 3)}
+    formats = options["view_formats"]
+    if formats is not None and not isinstance(formats, Format | str):
+        options = {**options, "view_formats": checks.items(formats, "view_formats")}
     return ImageRecipe(device.describe_image(**options), options)
 
 
