@@ -218,9 +218,7 @@ class _Id(_Parameter):
                 f"{self._what} is read-only or gives only copies of itself, and the shader may "
                 f"write it. Pass np.array(...) or {maker}(...) of it, and read the result there."
             )
-        call.on_host.append(
-            HostArgument(data, self._what, is_written, form, lambda c: self.write(call, c, shift))
-        )
+        call.on_host.append(HostArgument(data, self._what, is_written, form, self.write, shift))
 
 
 def _is_null(value: Any) -> bool:

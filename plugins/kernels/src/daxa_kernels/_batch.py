@@ -20,12 +20,14 @@ class Batch:
 
     Attributes:
         _cmd: The recorder that has them, or None if there are none.
+        _latest: The launch whose pipeline that recorder has set.
         _calls: Their number.
         _invocations: How many invocations they have in all.
     """
 
     def __init__(self) -> None:
         self._cmd: daxa.CommandRecorder | None = None
+        self._latest: Launch | None = None
         self._calls = self._invocations = 0
 
     def add(self, device: daxa.Device, launch: Launch, push: bytes, ids: Sequence[int]) -> None:
@@ -36,7 +38,9 @@ class Batch:
                 device.native.defer(self._submit)
             else:
                 cmd.barrier()
-            launch.record(cmd, push, ids)
+            is_repeat, self._latest = launch is self._latest, None
+            launch.record(cmd, push, ids, is_repeat)
+            self._latest = launch
             self._calls += 1
             self._invocations += launch.invocations
             is_full = self._calls >= _MAX_CALLS or self._invocations >= _MAX_INVOCATIONS
@@ -44,7 +48,7 @@ class Batch:
             device.native.flush()
 
     def _submit(self) -> None:
-        cmd, self._cmd = self._cmd, None
+        cmd, self._cmd, self._latest = self._cmd, None, None
         self._calls = self._invocations = 0
         if cmd is not None:
             with cmd:  # Leaving submits.

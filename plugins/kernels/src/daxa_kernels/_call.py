@@ -22,14 +22,15 @@ class HostArgument(NamedTuple):
         what: Its name in messages.
         is_written: Whether the shader may write it.
         form: What it becomes: None for a buffer, or an image's format.
-        place: Puts its copy on the device into the push constant.
+        write: Puts its copy on the device into a call's push constant, `shift` bytes further on.
     """
 
     data: NDArray[Any]
     what: str
     is_written: bool
     form: daxa.Format | None
-    place: Callable[[Any], None]
+    write: Callable[[Call, Any, int], None]
+    shift: int
 
 
 class Call:
@@ -63,20 +64,18 @@ class Call:
 
     def upload(self) -> None:
         """Copy the host's arrays to the device. One that was passed twice is copied once."""
-        if not self.on_host:
-            return
         groups = self._grouped()
         written = [group for group in groups if any(each.is_written for each in group)]
         _refuse_overlaps([group[0] for group in written])
         for group in groups:
-            data, what, _, form, _ = group[0]
+            data, what, _, form, *_ = group[0]
             copy = (
                 Array(self.device, data.shape, data.dtype, data, what)
                 if form is None
                 else Image(self.device, data, form, what)
             )
             for each in group:
-                each.place(copy)
+                each.write(self, copy, each.shift)
             if writer := next((each for each in group if each.is_written), None):
                 self._downloads.append((writer.data, copy))
 
@@ -95,9 +94,7 @@ class Call:
     def download(self) -> None:
         """Wait, and update in place what the shader may have written."""
         for data, copy in self._downloads:
-            if isinstance(copy, Image):
-                data[...] = copy.numpy()
-            elif data.flags.c_contiguous:
+            if isinstance(copy, Array) and data.flags.c_contiguous:
                 self.device.read_buffer(copy.id, out=data)
             else:
                 data[...] = copy.numpy()

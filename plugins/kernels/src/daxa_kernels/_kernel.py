@@ -91,9 +91,11 @@ class Kernel:
         signature, launcher, batch = self._variant(device, defines, constants)
         call = signature.bind(device, positional, fields)
         launch = launcher.launch(threads, groups)
-        call.upload()
+        if call.on_host:
+            call.upload()
         batch.add(device, launch, bytes(call.push), call.ids)
-        call.download()
+        if call.on_host:
+            call.download()
 
     def record(
         self,

@@ -37,11 +37,15 @@ class Launch(NamedTuple):
     dispatches: tuple[Dispatch, ...]
     invocations: int
 
-    def record(self, cmd: daxa.CommandRecorder, push: bytes, ids: Sequence[int]) -> None:
+    def record(
+        self, cmd: daxa.CommandRecorder, push: bytes, ids: Sequence[int], is_repeat: bool = False
+    ) -> None:
+        """`is_repeat` says that the last thing that `cmd` ran was this same launch."""
         if ids:
             cmd.native.use(ids, "an argument of the kernel")
         for pipeline, bounds, groups in self.dispatches:
-            cmd.set_pipeline(pipeline)
+            if not is_repeat or len(self.dispatches) > 1:
+                cmd.set_pipeline(pipeline)
             cmd.push_constant(push + bounds)
             cmd.dispatch(*groups)
 
