@@ -226,7 +226,7 @@ def read(shader: Shader, chosen: Plugins) -> SharedFile:
 
     from .preprocess import preprocess
 
-    sources = Sources(headers, shader.include_dirs, shader.virtual_files)
+    sources = Sources(headers, shader.include_dirs, shader.virtual_files, shader.root_paths)
     try:
         main = sources.open_main(shader.path, shader.source, shader.name)
         lines, expansions, skipped = preprocess(sources, main, macros)

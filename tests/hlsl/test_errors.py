@@ -75,10 +75,8 @@ void main(OutputIndices<uint3, 1> faces, OutputVertices<Corner, 3> corners)
 
 def test_a_mesh_shader_cannot_read_its_outputs():
     error = refused(MESH, "mesh")
-    assert "read" in str(error)
-    if "invalid SPIR-V" not in str(error):  # An older Slang leaves it to the validator.
-        assert place(error) == [("<source>", 8)]
-        assert "Build the value in a local" in str(error)
+    assert "Build the value in a local" in str(error)
+    assert place(error) in ([("<source>", 8)], [("<source>", 0)])  # An older Slang gives no line.
 
 
 def test_a_task_shader_needs_a_workgroup_size():

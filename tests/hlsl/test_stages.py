@@ -64,5 +64,6 @@ def test_an_unknown_name_lists_the_known_ones(name):
 
 
 def test_a_function_of_the_wrong_stage_is_refused():
-    assert "stage mismatch" in str(refused(marked("work", 1), "fragment", entry_point="work"))
+    error = refused(marked("work", 1), "fragment", entry_point="work")
+    assert "attribute that specifies the 'compute' stage" in str(error)
     assert "no entry point for this stage" in str(refused(marked("work", 1), "fragment"))

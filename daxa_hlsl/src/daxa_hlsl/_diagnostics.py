@@ -40,6 +40,10 @@ _ROUTINE = (
     39029,  # A register with no vk::binding.
     41012,  # A capability that the shader turns on by using it.
 )
+MESH_OUTPUT_IS_READ = (
+    "Vulkan forbids a mesh shader to read its outputs, as `+=`, an inout argument and a "
+    "[mutating] method do. Build the value in a local, then assign it."
+)
 _BUILT_IN_ADVICE = (
     "Slang ignores [[vk::builtin]]. Use a semantic: SV_PointSize, SV_StartVertexLocation, "
     "SV_StartInstanceLocation or SV_DrawIndex."
@@ -148,11 +152,7 @@ class Log:
     def _with_advice(self, error: Message) -> Message:
         code, diagnostic = error
         if code == _READS_MESH_OUTPUT:
-            message = (
-                "Vulkan forbids a mesh shader to read its outputs, as `+=`, an inout argument and "
-                "a [mutating] method do. Build the value in a local, then assign it."
-            )
-            return Message(code, diagnostic._replace(message=message))
+            return Message(code, diagnostic._replace(message=MESH_OUTPUT_IS_READ))
         if code not in _INTERNAL:
             return error
         message = f"Slang has a fault of its own here: {diagnostic.message.rstrip('.')}."

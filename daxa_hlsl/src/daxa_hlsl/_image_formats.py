@@ -80,6 +80,9 @@ def _retype(module: Module, variable: int) -> None:
             return module.declare_type(op, formatted(args[1]), *args[2:])
         texel = types[args[_TEXEL]]
         stated = _FORMATS.get((texel.op, *texel.args[1:]), ImageFormat.Unknown)
+        if stated in (ImageFormat.R64i, ImageFormat.R64ui):
+            module.add_capability(Capability.Int64ImageEXT)
+            module.add_extension("SPV_EXT_shader_image_int64")
         return module.declare_type(op, *args[1:_FORMAT], stated, *args[_FORMAT + 1 :])
 
     for args in module.find(Op.Variable):

@@ -33,6 +33,7 @@ def repair(module: Module) -> None:
     _size_constants(module)
     _convert_integers(module)
     _mark_volatile(module)
+    _drop_strides_of_descriptors(module)
     if Capability.RayTracingKHR not in module.capabilities():
         module.drop_extension("SPV_KHR_ray_tracing")  # Slang adds it to a mere ray query.
 
@@ -64,6 +65,15 @@ def _convert_integers(module: Module) -> None:
             op, args = Op.Bitcast, [*args[:2], address]
         code.append(Instruction(op, args))
     module.code = code
+
+
+def _drop_strides_of_descriptors(module: Module) -> None:
+    """An older Slang gives an array of acceleration structures a stride."""
+    structures = {args[0] for args in module.find(Op.TypeAccelerationStructureKHR)}
+    arrays = {a[0] for a in module.find(Op.TypeArray, Op.TypeRuntimeArray) if a[1] in structures}
+    module.declarations = [
+        each for each in module.declarations if each.op != Op.Decorate or each.args[0] not in arrays
+    ]
 
 
 def _mark_volatile(module: Module) -> None:

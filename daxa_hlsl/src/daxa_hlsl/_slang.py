@@ -57,7 +57,7 @@ class Slang:
         entry_point = choose_entry_point(request, self.code)
         arguments = ["-entry", entry_point, "-stage", STAGE_NAMES[request.stage], *_OPTIONS]
         output = self._run([*arguments, "-g1"], lines=True) if lines else None
-        if output is None or output.result is None:  # An older Slang often fails at -g1.
+        if output is None or output.result is None:  # Lines must not be why a shader fails.
             output = self._run(arguments, lines=False)
         log = Log(output, files, self.code)
         if output.result is None:
