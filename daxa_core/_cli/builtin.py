@@ -16,7 +16,7 @@ from .._hooks import Command
 from .._plugins import resolve_plugins
 from .._shaders.shader import Shader
 from .._shaders.stage import ShaderStage
-from .._shared.loader import load_shared
+from .._shared.loader import SharedFile, load_shared
 from .doctor import doctor
 
 
@@ -24,6 +24,16 @@ def _source_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file")
     parser.add_argument("-D", "--define", action="append", default=[], metavar="NAME[=VALUE]")
     parser.add_argument("-I", "--include-dir", action="append", default=[], metavar="FOLDER")
+    parser.add_argument("--root-path", action="append", default=[], metavar="FOLDER")
+
+
+def _load_shared(options: argparse.Namespace) -> SharedFile:
+    return load_shared(
+        options.file,
+        defines=_defines(options),
+        include_dirs=options.include_dir,
+        root_paths=options.root_path,
+    )
 
 
 def _defines(options: argparse.Namespace) -> dict[str, str]:
@@ -52,6 +62,7 @@ def _compile(options: argparse.Namespace) -> int:
         entry_point=options.entry_point,
         defines=_defines(options),
         include_dirs=options.include_dir,
+        root_paths=options.root_path,
     )
     compiled = compile_shader(shader, stage=options.stage)
     if options.output:
@@ -68,7 +79,7 @@ def _compile(options: argparse.Namespace) -> int:
 
 
 def _layout(options: argparse.Namespace) -> int:
-    shared = load_shared(options.file, defines=_defines(options), include_dirs=options.include_dir)
+    shared = _load_shared(options)
     layouts, failures = shared._layouts(), shared._failures()
     for name, layout in layouts.items():
         print(f"{name}: size {layout.size}, stride {layout.stride}, alignment {layout.alignment}")
@@ -91,13 +102,14 @@ def _stubs(options: argparse.Namespace) -> int:
     from .._shared import stubs
 
     file, defines = Path(options.file), _defines(options)
-    shared = load_shared(file, defines=defines, include_dirs=options.include_dir)
+    shared = _load_shared(options)
     module = re.sub(r"\W|^(?=\d)", "_", file.name)
     output: Path = options.output or file.with_name(f"{module}.py")
     if output.exists() and stubs.FIRST_LINE.strip().encode() not in output.read_bytes():
         raise UsageError(f"{output} was not written by this command. Name another file with -o.")
     path, *folders = (_way_from(output.parent, each) for each in (file, *options.include_dir))
-    text = stubs.typed_module(shared, path, defines, folders)
+    roots = [_way_from(output.parent, each) for each in options.root_path]
+    text = stubs.typed_module(shared, path, defines, folders, roots)
     output.parent.mkdir(parents=True, exist_ok=True)
     output.write_text(text, encoding="utf-8")
     for failure in shared._failures().values():

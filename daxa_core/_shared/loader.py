@@ -12,10 +12,11 @@ import numpy as np
 from .. import _cache, _hints
 from .._checks import suggestion
 from .._compiler import load_current, source_key
-from .._errors import Diagnostic, SharedFileError
+from .._errors import Diagnostic, ShaderWarning, SharedFileError
 from .._plugins import Plugins, resolve_plugins
 from .._shaders.shader import Defines, PathLike, Shader
 from .._shaders.sources import Dependency, SourceError, Sources
+from .._warnings import warn_at_user
 from .expressions import evaluate
 from .layout import StructLayout, dtype_of
 from .parser import Parser
@@ -191,6 +192,7 @@ def load_shared(
     source: str | None = None,
     defines: Defines | None = None,
     include_dirs: Iterable[PathLike] = (),
+    root_paths: Iterable[PathLike] = (),
     virtual_files: Mapping[str, str] | None = None,
     plugins: Plugins | Iterable[str] | None = None,
 ) -> SharedFile:
@@ -207,11 +209,14 @@ def load_shared(
         language="host",
         defines=defines,
         include_dirs=include_dirs,
+        root_paths=root_paths,
         virtual_files=virtual_files,
     )
     shared = read(shader, resolve_plugins(plugins))
     if shader.path is not None:
-        LOADED[shader.path, str(shader.defines), shader.include_dirs] = shared
+        LOADED[shader.path, str(shader.defines), shader.include_dirs, shader.root_paths] = shared
+    for warning in shared._record["warnings"]:
+        warn_at_user(warning, ShaderWarning)
     return shared
 
 
@@ -220,7 +225,7 @@ def read(shader: Shader, chosen: Plugins) -> SharedFile:
     headers = chosen.headers("host")
     macros = {**shader.defines, "DAXA_SHADER": "0"}
     # The preprocessor takes longer to import than a device to open, so its output is cached.
-    key = ["shared file", source_key(shader, macros, headers)]
+    key = ["shared file with warnings", source_key(shader, macros, headers)]
     if cached := load_current(key):
         return SharedFile(shader, chosen, json.loads(cached[2]), cached[1])
 
@@ -233,6 +238,7 @@ def read(shader: Shader, chosen: Plugins) -> SharedFile:
     except (SourceError, SharedFileError) as error:
         advice = _hints.for_source(sources.user_code(), chosen.names())
         raise SharedFileError("\n".join([str(error), *advice])) from None
-    record = {"lines": lines, "macros": expansions, "skipped": skipped}
+    warnings = [str(each) for each in sources.warnings]
+    record = {"lines": lines, "macros": expansions, "skipped": skipped, "warnings": warnings}
     _cache.store(key, [None, sources.dependencies], json.dumps(record).encode())
     return SharedFile(shader, chosen, record, sources.dependencies)

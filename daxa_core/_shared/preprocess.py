@@ -54,11 +54,12 @@ class _Preprocessor(pcpp.Preprocessor):  # type: ignore[misc]
         line = beside.text.split("\n")[self.place[1] - 1]
         literal = re.search(r'include\s*(?:"([^"]+)"|<([^>]+)>)', line)
         name = literal[1] or literal[2] if literal else spelled[1:-1]
+        sources, angled = self._sources, spelled[0] == "<"
         try:
-            if _CPP_HEADER.fullmatch(name) and self._sources.find(name, beside) is None:
+            if _CPP_HEADER.fullmatch(name) and sources.find(name, beside, angled=angled) is None:
                 self.skipped.append(name)
                 return
-            source = self._sources.include(name, beside, len(self._open))
+            source = sources.include(name, beside, len(self._open), angled=angled)
         except SourceError as error:
             raise self.fail(str(error)) from None
         yield from self.read(source)

@@ -48,6 +48,7 @@ else:
         _here / {path!r},
         defines={defines!r},
         include_dirs=[_here / folder for folder in {folders!r}],
+        root_paths=[_here / folder for folder in {roots!r}],
     ).__getattr__
 """
 _IDS = {
@@ -58,9 +59,13 @@ _IDS = {
 
 
 def typed_module(
-    shared: SharedFile, path: str, defines: Mapping[str, str], folders: Sequence[str]
+    shared: SharedFile,
+    path: str,
+    defines: Mapping[str, str],
+    folders: Sequence[str],
+    roots: Sequence[str],
 ) -> str:
-    """The module's text. `path` and `folders` lead from the module's own folder."""
+    """The module's text. The path and the folders lead from the module's own folder."""
     values = {name: getattr(shared, name) for name in _attribute_names(shared)}
     classes = {v.layout: name for name, v in values.items() if isinstance(v, StructType)}
     lines = []
@@ -72,7 +77,7 @@ def typed_module(
         else:
             lines += ["", f"{name}: {_constant(value)}"]
     body = "".join(f"    {line}\n" if line else "\n" for line in lines)
-    tail = _TAIL.format(path=path, defines=dict(defines), folders=list(folders))
+    tail = _TAIL.format(path=path, defines=dict(defines), folders=list(folders), roots=list(roots))
     return FIRST_LINE + _HEAD + body + tail
 
 

@@ -137,7 +137,8 @@ def test_defines_include_dirs_and_edits(tmp_path):
     (tmp_path / "far/size.inl").write_text("#define N 3")
     assert size("float") == 12
     (tmp_path / "size.inl").write_text("#define N 5")
-    assert size("float") == 20
+    with pytest.warns(daxa.ShaderWarning, match="hides"):
+        assert size("float") == 20
 
 
 @pytest.mark.parametrize("stray", ["\u200b", "float forgotten", "`"])
@@ -181,3 +182,14 @@ def test_a_macro_may_name_a_type():
     assert file.Box is file.Cell and file.SIDE == 3
     with pytest.raises(daxa.SharedFileError, match=r"passes over <source>:11\..*!DAXA_SHADER"):
         _ = file.ONLY_CPP
+
+
+def test_root_paths_come_first_for_angle_brackets(tmp_path):
+    for name, text in {"main.inl": "#include <n.inl>", "n.inl": "#define N 1"}.items():
+        (tmp_path / name).write_text(text)
+    (root := tmp_path / "root").mkdir()
+    (root / "n.inl").write_text("#define N 2")
+    assert daxa.load_shared(tmp_path / "main.inl", root_paths=[root]).N == 2
+    for _ in ("read", "cached"):
+        with pytest.warns(daxa.ShaderWarning, match="hides"):
+            assert daxa.load_shared(tmp_path / "main.inl", include_dirs=[root]).N == 1

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+import daxa_core as daxa
 from support import samples
 from support.programs import ROOT, run
 
@@ -17,6 +18,25 @@ PAGES = list(filter(samples.has_program, MANUAL))
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_samples_of_a_page_run(page, tmp_path):
     run(sys.executable, "-Werror", samples.__file__, page, cwd=tmp_path, DAXA_VALIDATION=1)
+
+
+SHARED_FILES = {
+    f"{page.stem}: {title}": code
+    for page in MANUAL
+    for _, title, _, code in samples.blocks(page)
+    if title and title.endswith(".inl") and "#include <daxa/" in code and "/" not in title
+}
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("name", SHARED_FILES)
+def test_a_shared_file_compiles_in_both_languages(name):
+    code = SHARED_FILES[name]
+    mains = {"glsl": "void main() {}", "hlsl": "[numthreads(1, 1, 1)] void main() {}"}
+    # The names in Daxa's namespace are HLSL's alone, as the manual says.
+    for language in ["hlsl"] if "daxa::" in code else mains:
+        daxa.compile_shader(daxa.Shader(source=code + mains[language], language=language))
+    assert list(daxa.load_shared(source=code))
 
 
 def test_a_copied_sample_equals_its_file():

@@ -8,7 +8,7 @@ import pytest
 
 import daxa_core as daxa
 from daxa_hlsl._locate import library
-from support.hlsl import DAXA, compile_hlsl, constant, main, refused
+from support.hlsl import DAXA, compile_hlsl, main, refused
 
 SLANGC = Path(__file__).with_name("slangc.py")
 
@@ -27,8 +27,17 @@ def version():
 def test_a_named_slangc_compiles_and_reports(tmp_path, monkeypatch):
     name_program(monkeypatch, tmp_path / "my slangc", SLANGC.read_text())
     monkeypatch.setenv("SLANG_LIBRARY", str(library()))
-    files = {"lib.slang": f"{DAXA}static const int N = sizeof(daxa::BufferId);"}
-    assert constant("import lib;\n", "N", virtual_files=files) == 8
+    files = {
+        "lib.slang": "module lib;\n__include part;",
+        "part.slang": f"implementing lib;\n{DAXA}public static const int N = sizeof(daxa::u64);",
+        "a.h": '#ifndef A\n#define A 2\n#include "b.h"\n#endif',
+        "b.h": '#ifndef B\n#define B 3\n#include "a.h"\n#endif',
+    }
+    text = 'import lib;\n#define FIRST "a.h"\n#include FIRST\n#include <b.h>\n'
+    text += main('printf("import lib;");', threads="N * A * B")
+    compiled = compile_hlsl(text, virtual_files=files)
+    assert compiled.reflect().local_size[0] == 48
+    assert b"import lib;" in compiled.spirv
     (diagnostic,) = refused("\n" + main("nothing();")).diagnostics
     assert (diagnostic.file, diagnostic.line) == ("<source>", 2)
 

@@ -5,7 +5,7 @@ import pytest
 import daxa_core as daxa
 from daxa_core.spirv import Module, Op
 from support.glsl import operands
-from support.hlsl import DAXA, compile_hlsl, hlsl, main, pushed
+from support.hlsl import DAXA, IS_OLD, compile_hlsl, hlsl, main, pushed
 
 pytestmark = pytest.mark.once
 
@@ -16,6 +16,11 @@ SAMPLED_INDEXING, BUFFER_INDEXING, STORAGE_INDEXING = 5307, 5308, 5309
 SAMPLE, FETCH, READ, WRITE, ATOMIC_ADD = (88, 2), (95, 2), (98, 2), (99, 0), (234, 2)
 
 PUSH = pushed("daxa::ImageViewIndex view; daxa::SamplerIndex sampler; daxa::BufferId buffer;")
+CHOSEN = (
+    "#define GET(ID) daxa_RWStructuredBuffer(uint, ID)\n#define ADD_TO(B) InterlockedAdd(B[0], 1)\n"
+    if IS_OLD
+    else "#define GET daxa_RWByteAddressBuffer\n#define ADD_TO(B) B.InterlockedAdd(0, 1)\n"
+)
 OWN = "[[vk::binding(0, 2)]] Texture2D own[4];\n"
 
 
@@ -51,8 +56,8 @@ def keep(expression):
             BUFFER_INDEXING,
         ),
         (
-            "daxa::BufferId other = {i}; var chosen = daxa_RWByteAddressBuffer(push.buffer);"
-            "if (i > 1) chosen = daxa_RWByteAddressBuffer(other); chosen.InterlockedAdd(0, 1);",
+            "daxa::BufferId other = {i}; var chosen = GET(push.buffer);"
+            "if (i > 1) chosen = GET(other); ADD_TO(chosen);",
             [ATOMIC_ADD],
             BUFFER_INDEXING,
         ),
@@ -61,7 +66,7 @@ def keep(expression):
 )
 def test_the_operand_that_reaches_a_resource_is_non_uniform(body, accesses, capability):
     helper = "float4 fetch(Texture2D<float4> texture) { return texture[uint2(0)]; }\n"
-    shader = compile_hlsl(PUSH + OWN + helper + main(body))
+    shader = compile_hlsl(PUSH + OWN + CHOSEN + helper + main(body))
     for opcode, place in accesses:
         reached = {each[place] for each in operands(shader, opcode)}
         assert reached

@@ -121,3 +121,11 @@ def test_a_first_build_raises_and_leaves_nothing(project):
 def test_bad_arguments(device, call, words):
     with pytest.raises(daxa.UsageError, match=words):
         call(PipelineManager(device))
+
+
+def test_the_managers_root_paths_serve_every_shader(device, tmp_path):
+    (tmp_path / "size.inl").write_text("#define SIZE 7")
+    source = "#include <size.inl>\nlayout(local_size_x = SIZE) in;\nvoid main() {}"
+    manager = PipelineManager(device, root_paths=[tmp_path])
+    pipeline = manager.add_compute_pipeline(daxa.Shader(source=source, language="glsl"))
+    assert pipeline.shaders[0].reflect().local_size == (7, 1, 1)

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
+from daxa_hlsl._locate import library
 from support import glsl
 
+# The Slang of 2025, which macOS 14 gets. docs/hlsl.md lists what it cannot compile.
+IS_OLD = "compiler" not in library().name
 DAXA = "#include <daxa/daxa.inl>\n"
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from daxa_core import Diagnostic, ShaderStage, Source
 
 from ._files import Files, Output
+from ._lines import plain_name
 
 _SEVERITY = r"(?P<severity>(?:fatal |internal )?error|warning|note)"
 _HEAD = re.compile(
@@ -24,7 +25,7 @@ _OPEN_MACRO = re.compile(r"#[ \t]*define[ \t]+(\w+)(?:\\\n|.)*\Z")
 # In preprocessed code: the name of a push constant or of a constant buffer.
 _CONSTANTS = re.compile(r"\b(?:push_constant|ConstantBuffer|uniform)\b[^;{(]*?(\w+) [;:,)]")
 _MAX_USES = 12
-_CYCLIC_INCLUDE, _UNDEFINED, _UNKNOWN_ATTRIBUTE = 15302, 30015, 31000
+_NO_MODULE, _CYCLIC_INCLUDE, _UNDEFINED, _UNKNOWN_ATTRIBUTE = 1, 15302, 30015, 31000
 _READS_MESH_OUTPUT, _INTERNAL = 54005, (99997, 99999)
 _SYNTAX = range(20000, 30000)
 # Said after the real cause, and adding nothing to it.
@@ -72,7 +73,7 @@ class Log:
             is_repeat = each.code == _UNDEFINED and each.diagnostic.message in said
             if not is_repeat and not _AFTERMATH.search(each.diagnostic.message):
                 causes.append(self._with_advice(each))
-            if each.code in _SYNTAX:  # The parser has lost its way.
+            if each.code in _SYNTAX or each.code == _NO_MODULE:  # All after it is suspect.
                 break
         return causes or errors
 
@@ -116,7 +117,7 @@ class Log:
             text, code = head["text"], int(head["code"] or 0)
             if (label := _LABEL.search(detail)) and label[1].lower() not in text.lower():
                 text = label[1] if text.lower() in label[1].lower() else f"{text}: {label[1]}"
-            file, text = re.split(r"[/\\]", place["file"] or "")[-1], self._reword(text, code)
+            file, text = plain_name(place["file"] or ""), self._reword(text, code)
             line, column = int(place["line"] or 0), int(place.get("column") or 0)
             if (source := self._files.sources.get(file)) is None:
                 is_ours = file.startswith("daxa_")

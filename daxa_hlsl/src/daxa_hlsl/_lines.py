@@ -14,6 +14,11 @@ _DEBUG_INFO = "NonSemantic.Shader.DebugInfo.100"
 _DEBUG_SOURCE, _DEBUG_LINE = 35, 103
 
 
+def plain_name(path: str) -> str:
+    """A slangc has the files in a folder."""
+    return re.split(r"[/\\]", path)[-1]
+
+
 def with_own_first_tokens(source: Source, headers: Iterable[Source]) -> str:
     """The text, with brackets round each of the headers' macros that starts a statement.
 
@@ -40,7 +45,8 @@ def name_lines(module: Module, sources: Mapping[str, Source]) -> None:
     """Put the real names in. Lines of headers go, so that their code counts as its caller's."""
     _convert_debug_info(module)
     strings = {each.args[0]: each.text(1) for each in module.declarations if each.op == Op.String}
-    files = {id: sources[text] for id, text in strings.items() if text in sources}
+    names = {id: plain_name(text) for id, text in strings.items()}
+    files = {id: sources[name] for id, name in names.items() if name in sources}
     own = {id for id, source in files.items() if not source.is_header}
     module.code = [each for each in module.code if each.op != Op.Line or each.args[0] in own]
     used = {args[0] for args in module.find_in_code(Op.Line)}

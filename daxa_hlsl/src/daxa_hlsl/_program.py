@@ -14,7 +14,7 @@ from pathlib import Path
 
 from daxa_core import PluginError
 
-from ._files import DAXA_DEFINES, USER_DEFINES, Files, Output
+from ._files import Files, Output
 
 _COMPILE_SECONDS, _PREPROCESS_SECONDS = 300, 15
 _FILE = r"""(?:"[^"\n]*"|<[^>\n]*>)"""
@@ -24,6 +24,7 @@ _REFERENCE = re.compile(
     | ^[ \t]*\#[ \t]*define[ \t]+(?P<macro>\w+)[ \t]+(?P<value>{_FILE})[ \t]*$
     | \b(?:import|__import|__include|implementing)[ \t]*
         (?P<module>"[^"\n]*"|(?<=[ \t])\w[\w.]*)(?=\s*;)
+    | ^[ \t]*module[ \t]+(?P<own>"[^"\n]*"|[\w.]+)(?=\s*;)
     | //[^\n]* | /\*.*?\*/ | "(?:\\.|[^"\\\n])*" """,
     re.MULTILINE | re.VERBOSE | re.DOTALL,
 )
@@ -72,26 +73,34 @@ class Program:
         return Output(None, f"{log}\n{self._slangc} failed with status {done.returncode}.")
 
     def _texts(self) -> dict[str, str]:
-        """Follow every reference, in dead branches too, until nothing new turns up."""
-        sources = self._files.sources
+        """Follow every reference, in dead branches too, until no included macro is new."""
         while True:
-            known = len(sources), len(self._includers)
-            texts = {name: self._rewritten(name) for name in (USER_DEFINES, DAXA_DEFINES, *sources)}
-            if known == (len(sources), len(self._includers)):
+            texts: dict[str, str] = {}
+            known = len(self._includers)
+            self._rewrite(self._files.main, texts)
+            if known == len(self._includers):
                 return texts
 
-    def _rewritten(self, name: str) -> str:
-        text = self._files.text(name)
+    def _rewrite(self, name: str, texts: dict[str, str]) -> None:
+        """Add a file to `texts`, and those that it names, in the order of a preprocessor."""
+        text = texts[name] = self._files.text(name)
         for macro in _INCLUDED_MACRO.findall(text):
             self._includers.setdefault(macro, name)
 
         def replace(found: re.Match[str]) -> str:
             kind = found.lastgroup
             asker = self._includers.get(found["macro"]) if kind == "value" else name
-            plain = kind and asker and self._find(found[kind], kind == "module", asker)
-            return f'{text[found.start() : found.start(kind or 0)]}"{plain}"' if plain else found[0]
+            if kind is None or asker is None:
+                return found[0]
+            # `implementing` now names the file, so the module's own name must agree.
+            plain = name if kind == "own" else self._find(found[kind], kind == "module", asker)
+            if plain is None:
+                return found[0]
+            if plain not in texts:
+                self._rewrite(plain, texts)
+            return f'{text[found.start() : found.start(kind)]}"{plain}"'
 
-        return _REFERENCE.sub(replace, text)
+        texts[name] = _REFERENCE.sub(replace, text)
 
     def _find(self, spelled: str, is_module: bool, asker: str) -> str | None:
         files = self._files

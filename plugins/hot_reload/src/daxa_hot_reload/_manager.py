@@ -65,6 +65,7 @@ class PipelineManager:
         device: The device to build on.
         defines: Macros for every shader. A shader's own take precedence.
         include_dirs: Folders for every shader, searched after its own.
+        root_paths: Likewise, the folders that are searched first for `#include <...>`.
         name: What messages call the manager.
     """
 
@@ -74,12 +75,15 @@ class PipelineManager:
         *,
         defines: Mapping[str, str | int | float | None] | None = None,
         include_dirs: Iterable[str | os.PathLike[str]] = (),
+        root_paths: Iterable[str | os.PathLike[str]] = (),
         name: str = "",
     ) -> None:
         self._device = checks.instance(device, Device, "device")
         self.name = checks.text(name)
         # A Shader checks these options, and holds them for all the others.
-        self._common = Shader("common", defines=defines, include_dirs=include_dirs)
+        self._common = Shader(
+            "common", defines=defines, include_dirs=include_dirs, root_paths=root_paths
+        )
         self._entries: list[_Entry] = []
         self._watcher = Watcher()
         self._lock = threading.RLock()
@@ -185,6 +189,7 @@ class PipelineManager:
         return shader.replace(
             defines={**self._common.defines, **shader.defines},
             include_dirs=(*shader.include_dirs, *self._common.include_dirs),
+            root_paths=(*shader.root_paths, *self._common.root_paths),
             virtual_files={**shader.virtual_files, **self._common.virtual_files},
         )
 
