@@ -116,7 +116,7 @@ def test_structured_dtypes_are_compared_by_layout(device, language):
         padded,
         "f4",
     ):
-        with pytest.raises(daxa.UsageError, match="'cells' of k points to Cell"):
+        with pytest.raises(daxa.UsageError, match="'cells' of k.* points to Cell"):
             grow(cells=dk.zeros(12, wrong, device=device), threads=4)
 
 
@@ -167,8 +167,8 @@ def test_a_mistake_is_named_before_anything_runs(device):
     device.destroy_buffer(dead := device.create_buffer(16))
     with device.instance.create_device() as other:
         for change, text in [
-            ({"x": np.ones(4)}, "'x' of k points to f32.*(float64|f64)"),
-            ({"x": dk.zeros(4, np.int32, device=device)}, "'x' of k points to f32"),
+            ({"x": np.ones(4)}, "'x' of k does not fit.*f32.*has float64"),
+            ({"x": dk.zeros(4, np.int32, device=device)}, "'x' of k does not fit.*has int32"),
             ({"x": [1.0, 2.0]}, "'x' of k takes an Array.*state the type"),
             ({"x": 4096}, "'x' of k takes an Array"),
             ({"x": np.float32(1)}, "'x' of k takes an Array"),

@@ -280,8 +280,8 @@ class _Pointer(_Id):
             name = field.pointee.type_name
             if difference := field.mismatch(dtype.newbyteorder("=")):
                 raise daxa.UsageError(
-                    f"{self._what} points to {name}, and the array's dtype does not fit: "
-                    f"{difference}. Make the array with the shader's type, or use astype."
+                    f"the dtype of {self._what} does not fit: {difference}. Make the array with "
+                    "the shader's type, or convert it with astype."
                 )
             count = field.pointee_stride // dtype.itemsize
             if not _holds_whole_elements(shape, count, field.pointee.kind == "struct"):
