@@ -7,7 +7,7 @@ import sys
 import weakref
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict
 
 from .. import _checks as checks
 from .._errors import NoDeviceError, UsageError
@@ -18,6 +18,11 @@ from .device import Device
 from .driver import process
 from .driver.adapter import Adapter, PhysicalDevice
 from .driver.connection import Connection, raise_messages
+
+if sys.version_info >= (3, 11):
+    from typing import Unpack
+elif TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 def switched_on(variable: str) -> bool:
@@ -221,12 +226,24 @@ class Instance:
         self.close()
 
 
+class DeviceOptions(TypedDict, total=False):
+    """The options of `Instance.create_device`, for type checkers."""
+
+    name: str
+    adapter: Adapter | int | str | None
+    max_buffers: int | None
+    max_images: int | None
+    max_samplers: int | None
+    force_staging: bool | None
+    debug: bool | None
+
+
 def create_device(
     *,
     validation: bool | None = None,
     plugins: Plugins | Iterable[str] | None = None,
     driver: str | None = None,
-    **options: Any,
+    **options: Unpack[DeviceOptions],
 ) -> Device:
     """Create an `Instance` and a device in one step. Closing the device closes both.
 

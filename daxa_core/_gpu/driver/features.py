@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ... import _checks as checks
 from ... import _hints, vk
 from ..._errors import FeatureError
 from ..._hooks import Feature
 from ...spirv import Capability
+from .feature_names import FeatureNames
 from .feature_table import ALWAYS_ALLOWED, snake_case
 
 
-class Features:
+class Features(FeatureNames):
     """The optional features that a device has: `features.shader_int64`, or `"..." in features`."""
 
     def __init__(
@@ -34,14 +35,20 @@ class Features:
     def __iter__(self) -> Iterator[str]:
         return iter(sorted(self._enabled))
 
-    def __getattr__(self, name: str) -> bool:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        if name not in self._known:
-            raise AttributeError(
-                f"there is no feature '{name}'.{checks.suggestion(name, self._known)}"
-            )
-        return name in self._enabled
+    # Hidden from type checkers, so that they flag a misspelled feature.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> bool:
+            if name.startswith("_"):
+                raise AttributeError(name)
+            if name not in self._known:
+                raise AttributeError(
+                    f"there is no feature '{name}'.{checks.suggestion(name, self._known)}"
+                )
+            return name in self._enabled
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._known]
 
     def __repr__(self) -> str:
         return f"Features({', '.join(self)})"

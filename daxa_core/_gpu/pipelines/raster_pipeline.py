@@ -58,22 +58,22 @@ class RasterOptions(NamedTuple):
     """The arguments of `create_raster_pipeline`, not yet checked."""
 
     shaders: dict[ShaderStage, ShaderLike | None]
-    color_formats: Sequence[Format]
-    depth_format: Format | None
+    color_formats: Sequence[Format | str]
+    depth_format: Format | str | None
     samples: int
     blend: Blend | Sequence[Blend | None] | None
-    depth_compare: CompareOp
+    depth_compare: CompareOp | str
     depth_write: bool
     depth_bias: tuple[float, float] | None
     depth_clamp: bool
     stencil: Stencil | None
     stencil_back: Stencil | None
-    topology: Topology | None
+    topology: Topology | str | None
     primitive_restart: bool
     patch_control_points: int
-    cull: CullMode
-    front_face: FrontFace
-    polygon_mode: PolygonMode
+    cull: CullMode | str
+    front_face: FrontFace | str
+    polygon_mode: PolygonMode | str
     line_width: float
     alpha_to_coverage: bool
     sample_shading: float

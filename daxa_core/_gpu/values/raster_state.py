@@ -16,12 +16,12 @@ class Blend(NamedTuple):
     The alpha settings default to the colour's. `write` lists the channels that change.
     """
 
-    src: BlendFactor = BlendFactor.ONE
-    dst: BlendFactor = BlendFactor.ZERO
-    op: BlendOp = BlendOp.ADD
-    src_alpha: BlendFactor | None = None
-    dst_alpha: BlendFactor | None = None
-    op_alpha: BlendOp | None = None
+    src: BlendFactor | str = BlendFactor.ONE
+    dst: BlendFactor | str = BlendFactor.ZERO
+    op: BlendOp | str = BlendOp.ADD
+    src_alpha: BlendFactor | str | None = None
+    dst_alpha: BlendFactor | str | None = None
+    op_alpha: BlendOp | str | None = None
     write: str = "rgba"
 
     @staticmethod
@@ -45,10 +45,10 @@ class Blend(NamedTuple):
 class Stencil(NamedTuple):
     """A stencil test. The reference value is set with `RenderPass.set_stencil_reference`."""
 
-    compare: CompareOp = CompareOp.ALWAYS
-    on_pass: StencilOp = StencilOp.KEEP
-    on_fail: StencilOp = StencilOp.KEEP
-    on_depth_fail: StencilOp = StencilOp.KEEP
+    compare: CompareOp | str = CompareOp.ALWAYS
+    on_pass: StencilOp | str = StencilOp.KEEP
+    on_fail: StencilOp | str = StencilOp.KEEP
+    on_depth_fail: StencilOp | str = StencilOp.KEEP
     compare_mask: int = 0xFF
     write_mask: int = 0xFF
 

@@ -27,7 +27,11 @@ _NOWHERE = -imgui.FLT_MAX
 class InputSource(Protocol):
     """What ImGui needs of a window. The members are those of `daxa_window.Window`."""
 
-    cursor: str
+    @property
+    def cursor(self) -> str: ...
+
+    @cursor.setter
+    def cursor(self, name: str) -> None: ...
 
     @property
     def size(self) -> tuple[int, int]: ...

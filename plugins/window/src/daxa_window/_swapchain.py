@@ -43,7 +43,7 @@ class Swapchain(Handle):
         surface: Surface,
         *,
         format: Format | str | None = None,
-        usage: ImageUsage | None = None,
+        usage: ImageUsage | str | None = None,
         present_mode: PresentMode | str = PresentMode.FIFO,
         frames_in_flight: int = 2,
         name: str = "",
