@@ -110,6 +110,15 @@ def id_advice(value: object) -> str:
     return " Pass its id: `.id`, or in a task `task.id(...)`." if hasattr(type(value), "id") else ""
 
 
+def _before_arithmetic(value: int) -> Id | None:
+    """The live id that has the same version, which no two ids share."""
+    for kind in tuple(ID_TYPES.values()):
+        for id in tuple(kind._live):
+            if id >> INDEX_BITS == value >> INDEX_BITS:
+                return kind(id)
+    return None
+
+
 def why_invalid(value: int, expected: type[Id]) -> str:
     """Describe an id that a device does not know, and say what to do."""
     label = f"{expected.kind} {value & INDEX_MASK}"
@@ -121,6 +130,12 @@ def why_invalid(value: int, expected: type[Id]) -> str:
         return f"{label}, which belongs to another device. Create it on the device that uses it."
     if actual is not None:
         return f"the id of {actual.kind} {value & INDEX_MASK}. Pass the {expected.__name__} meant."
+    if meant := _before_arithmetic(value):
+        return (
+            f"the id of {meant.kind} {meant.index} plus {value - meant}. An id is no address: for "
+            f"a pointer write device.get_buffer_device_address(buffer) + {value - meant}, and in "
+            "a call pass offset=."
+        )
     if first <= value < end:
         return (
             f"{label}, which has been destroyed. "

@@ -79,6 +79,16 @@ class Context:
         self.garbage.collect()
         self._free_spares()
 
+    def at_exit(self) -> None:
+        """A recorder in a global variable is never dropped, so this is the last time to warn."""
+        try:
+            # A program that ends with an exception has a better thing to report.
+            for recording in [] if hasattr(sys, "last_value") else list(self._open_recordings):
+                if recording.writer and (writer := recording.writer()):
+                    writer._warn_of_loss()
+        finally:
+            self.close()
+
     def after_fork(self) -> None:
         """In a forked child: the driver's threads are gone, so touch nothing ever again."""
         self.logical.lock = threading.RLock()

@@ -18,7 +18,7 @@ from .memory.heaps import MemoryHeap, MemoryLocation
 from .queue.transfers import SMALL
 from .resources import host_views, image_data
 from .resources.buffers import BufferInfo
-from .resources.host_data import as_bytes
+from .resources.host_data import as_bytes, dtype_of
 from .resources.image_info import ImageInfo, ImageViewInfo, Span, describe_image
 from .resources.images import Image
 from .resources.memory_block import DeviceWithMemory, MemoryBlock, MemoryRequirements, check_offset
@@ -74,7 +74,7 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
             block: Memory to place it in, at `offset`.
             offset: In bytes, into `block`.
         """
-        logical, buffers = self._logical, self._buffers
+        logical, buffers, given = self._logical, self._buffers, data
         if data is not None:
             data = as_bytes(self._registry, data)
             size = data.size if size is None else size
@@ -102,7 +102,7 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
             id: BufferId = buffer.id
         if data is not None:
             try:
-                self._write(id, data, 0, new=block is None)
+                self._write(id, given, data, 0, new=block is None)
             except BaseException:
                 with contextlib.suppress(DaxaError):
                     self.destroy_buffer(id)
@@ -388,17 +388,22 @@ class DeviceResources(RecordingDevice, DeviceWithMemory):
 
     def write_buffer(self, buffer: BufferId, data: Any, *, offset: int = 0) -> None:
         """Write `data` at a byte offset: after all earlier submissions, and before all later."""
-        data = as_bytes(self._registry, data)
+        raw = as_bytes(self._registry, data)
         self._transfers.before_write()
-        self._write(buffer, data, offset, new=False)
+        self._write(buffer, data, raw, offset, new=False)
 
-    def _write(self, buffer: BufferId, data: NDArray[Any], offset: int, new: bool) -> None:
+    def _write(
+        self, buffer: BufferId, given: Any, data: NDArray[Any], offset: int, new: bool
+    ) -> None:
+        """`data` has the bytes of `given`."""
         logical = self._logical
         with logical.lock:
             if logical.failure:
                 logical.check()
             record = self._buffers.get(buffer, "the buffer to write")
             offset, _ = record.span(offset, data.size, "offset")
+            if getattr(given, "itemsize", 8) == 8 or buffer in self._registry.wide:
+                self._registry.note_data(record.id, dtype_of(given), offset)
             if data.size <= SMALL:
                 self._transfers.write_small(record, data, offset, new)
                 return

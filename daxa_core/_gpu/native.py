@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import functools
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple, TypeVar
@@ -184,8 +185,10 @@ class NativeDevice:
             size = self._resources.buffers.checked_size(size)
             buffer = self._resources.buffers.make(size, memory.value, least_alignment=alignment)
             query = vk.BufferDeviceAddressInfo(buffer.handle)
-            address = self.functions.vkGetBufferDeviceAddress(self.handle, query)
-            return NativeBuffer(buffer.handle, address, buffer.mapped, Owned(self._garbage, buffer))
+            quick, owned = self._logical.quick, Owned(self._garbage, buffer)
+            buffer.address = quick.get_buffer_address(quick.device, ctypes.byref(query))
+            self._resources.addresses.plugins_own[owned] = buffer
+            return NativeBuffer(buffer.handle, buffer.address, buffer.mapped, owned)
 
     def adopt_image(self, handle: int, info: ImageInfo, owner: Owned) -> ImageId:
         """Give an id to an image that `owner` provides, such as a swapchain's.

@@ -20,6 +20,7 @@ class FieldUse(NamedTuple):
         images: The types under which an image is used, as GLSL spells them: "utexture2D" for a
             sampled image, "image3D" for a storage image.
         reads_without_format: It is read as a storage image that states no format.
+        reinterpreted: Its bits are taken as another kind of number, or are unpacked.
     """
 
     read: bool = False
@@ -29,6 +30,7 @@ class FieldUse(NamedTuple):
     may_write: bool = False
     images: frozenset[str] = frozenset()
     reads_without_format: bool = False
+    reinterpreted: bool = False
 
 
 def combined(uses: Iterable[FieldUse]) -> FieldUse:

@@ -41,6 +41,8 @@ _SAMPLES = frozenset(
 _WITH_THIRD_OPERAND = frozenset(
     number for name, number in vars(Op).items() if "Dref" in name or name.endswith("Gather")
 )
+# Of GLSL.std.450: PackDouble2x32 and all that start with Unpack.
+_UNPACKS = range(59, 66)
 _STORAGE_READS = frozenset((Op.ImageRead, Op.ImageSparseRead))
 _IMAGE_READS = _STORAGE_READS | {
     *(Op.ImageFetch, Op.ImageSparseFetch, Op.ImageQuerySizeLod, Op.ImageQuerySize),
@@ -192,7 +194,11 @@ class _Flow:
             call.paths.note_call(inner.paths)
             return inner.result
         if op == Op.ExtInst:
-            return ELSEWHERE if operands[0] in self._notes else self._consume(call, operands[2:])
+            if operands[0] in self._notes:
+                return ELSEWHERE
+            if operands[1] in _UNPACKS:
+                self._found["reinterpreted"] |= flat(self._value(call, operands[-1]))
+            return self._consume(call, operands[2:])
         if op in _SAMPLES or op in _IMAGE_READS:
             self._use_image(call, operands[0], op)
             mask = 3 if op in _WITH_THIRD_OPERAND else 2
@@ -210,6 +216,8 @@ class _Flow:
             if op == Op.ImageTexelPointer:
                 self._note_image(flat(copied), self._types.pointee(self._type_of(operands[0])), op)
                 self._consume(call, operands[1:])
+            if op == Op.Bitcast and self._number(kind) != self._number(self._type_of(operands[0])):
+                self._found["reinterpreted"] |= flat(copied)
             return flat(copied) if op == Op.Bitcast and isinstance(copied, dict) else copied
         made = self._types.declared[kind]
         # A vector may be built of shorter ones, and then its operands are not its parts.
@@ -256,6 +264,15 @@ class _Flow:
 
     def _type_of(self, identifier: int) -> int:
         return self._made[identifier].args[0]
+
+    def _number(self, kind: int) -> tuple[bool, int]:
+        """Whether a type's numbers are floats, and their size."""
+        op, args = self._types.declared[kind]
+        return (
+            self._number(args[1])
+            if op == Op.TypeVector
+            else (op == Op.TypeFloat, self._types.size(kind))
+        )
 
     def _storage(self, identifier: int) -> int | None:
         """The storage class, if the value is a pointer."""

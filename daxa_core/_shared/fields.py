@@ -19,6 +19,7 @@ from .._ids import (
     Id,
     ImageId,
     ImageViewId,
+    SamplerId,
     address_of,
     fits,
     id_advice,
@@ -26,6 +27,18 @@ from .._ids import (
     live_type,
 )
 from .layout import Array, Number, Reference, StructLayout, Type, stride_of, unwrap
+
+# A struct keeps a list with an entry for each place that can hold an id. An entry is the id, or
+# zero for nothing to check, or else one of these marks, which are negative and so never alive:
+# LEFT_OUT for a pointer or a sampler that was not given, and what `plain_address` returns.
+LEFT_OUT = -1
+# What `zero` gives for such a place.
+_NOT_GIVEN = object()
+
+
+def plain_address(address: int) -> int:
+    """The mark of a pointer that was given as a number, or of a null that was asked for."""
+    return -2 - address
 
 
 def count_ids(kind: Type) -> int:
@@ -105,8 +118,15 @@ def checked_numbers(base: Number, shape: tuple[int, ...], value: Any, what: str)
 
 
 def checked_reference(kind: Reference, value: Any, what: str) -> tuple[int, int]:
-    """The number that goes into the bytes, and the id that a push must check."""
-    if value is None:
+    """The number that goes into the bytes, and the id or the mark that a push must check."""
+    number, id = _number_and_id(kind, value, what)
+    if not id and (kind.form == "pointer" or (kind.kind is SamplerId and not number)):
+        return number, LEFT_OUT if value is _NOT_GIVEN else plain_address(number)
+    return number, id
+
+
+def _number_and_id(kind: Reference, value: Any, what: str) -> tuple[int, int]:
+    if value is None or value is _NOT_GIVEN:
         return 0, 0
     if not isinstance(value, numbers.Integral) or isinstance(value, bool):
         wanted = (
@@ -153,4 +173,4 @@ def zero(kind: Type) -> Any:
     if isinstance(kind, Array):
         return [zero(kind.element)] * kind.length
     empty: Mapping[str, Any] = {}
-    return None if isinstance(kind, Reference) else empty
+    return _NOT_GIVEN if isinstance(kind, Reference) else empty

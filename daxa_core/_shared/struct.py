@@ -63,7 +63,7 @@ class StructType(type):
         for path, kind, offset in fields.references(layout):
             end = offset + stride_of(kind)
             number, id = int.from_bytes(data[offset:end], "little"), 0
-            if kind.form != "index":
+            if kind.form != "index" or not number:
                 number, id = fields.checked_reference(
                     kind, number, f"field '{path}' of {layout.name}"
                 )
@@ -95,11 +95,15 @@ class Struct(metaclass=StructType):
 
     def __bytes__(self) -> bytes:
         layout = self._daxa_layout
-        if any(self._daxa_ids):
+        if max(self._daxa_ids, default=0) > 0:
             for (path, kind, offset), id in zip(
                 fields.references(layout), self._daxa_ids, strict=True
             ):
-                if id and kind.form == "pointer" and not any(self._daxa_data[offset : offset + 8]):
+                if (
+                    id > 0
+                    and kind.form == "pointer"
+                    and not any(self._daxa_data[offset : offset + 8])
+                ):
                     raise InvalidIdError(
                         f"field '{path}' of {layout.name} holds {why_invalid(id, BufferId)}"
                     )
@@ -142,7 +146,7 @@ def id_fields(value: Struct) -> Iterator[tuple[str, type[Id], int]]:
     places = fields.references(value._daxa_layout)
     for (path, kind, _), id in zip(places, value._daxa_ids, strict=True):
         own = isinstance(id, Id) and kind.form == "pointer"
-        yield path, type(id) if own else kind.kind, id
+        yield path, type(id) if own else kind.kind, max(id, 0)
 
 
 def as_struct(layout: StructLayout, value: Any, what: str) -> Struct:
@@ -246,7 +250,7 @@ def _read(kind: Type, data: Any, offset: int, ids: Any, slot: int) -> Any:
             for i in range(kind.length)
         )
     if isinstance(kind, Reference):
-        id = ids[slot]
+        id = max(ids[slot], 0)
         if kind.form == "id":
             return kind.kind(id)
         if id:

@@ -14,8 +14,9 @@ from ..._shared.struct import Struct
 from ..driver.quick import wide
 from ..lifetime.handle import owned_by
 from ..pipelines.pipeline import Pipeline, Program
+from ..pipelines.pushed import Pushed
 from ..queue.query_pools import OcclusionQueryPool, StatisticsQueryPool
-from ..resources.host_data import as_bytes, check_struct
+from ..resources.host_data import as_bytes, check_struct, dtype_of
 from ..resources.table import UNIFORM_SLOTS
 from ..values.enums import Queue
 from .native_commands import NativeCommands
@@ -58,40 +59,54 @@ class Commands(CommandState):
             self._contents.programs[program] = self._pipeline = pipeline
             self._program = program
             self._least_push = program._push_size
+            self._usual_push = usual = program._push_check.usual
+            last = self._last_push
+            self._pushed = last.size if last is usual or last.kind is None else 0
             self._needs = NOT_READY if program._bindings else program._push_size
 
     def push_constant(self, data: Any) -> None:
         """Hand the shader a shared struct's value, an array or bytes, which must cover its block.
 
-        Every id in a struct is checked.
+        Every id in a struct is checked. The next dispatch or draw compares a struct or an array
+        with the shader's block, and looks at the pointers and samplers that the shader uses.
         """
         try:
-            size, ids = data._daxa_size, data._daxa_ids
+            ids, usual = data._daxa_ids, self._usual_push
             # Python calls a local faster than an attribute that is no method.
-            all_alive = self._alive
-            if self._least_push <= size <= self._most_push and all_alive(ids):
-                push = self._vk_push
-                push(self._argument, self._layout, 0x7FFFFFFF, 0, size, data._daxa_data)
-                self._pushed = size
-                self._named += ids
-                return
+            all_alive, wide = self._alive, self._wide
+            if not (
+                type(data) is usual.kind and all_alive(ids) and (not wide or wide.isdisjoint(ids))
+            ):
+                usual, ids, needed = self._program._push_check.passed[(type(data), *ids)]  # type: ignore[union-attr]
+                if not all_alive(needed):
+                    raise LookupError
+            push, size = self._vk_push, usual.size
+            push(self._argument, self._layout, 0x7FFFFFFF, 0, size, data._daxa_data)
+            self._pushed = size
+            self._last_push = usual
+            self._named += ids
+            return
         except Exception:
             pass
         self._push_checked(data)
 
     def _push_checked(self, data: Any) -> None:
-        logical = self._logical
+        logical, registry = self._logical, self._resources.registry
         with logical.lock:
             self._open()
             self._require_queue(Queue.COMPUTE, "push_constant")
             ids: list[int] = []
+            kind: Any = type(data)
+            marks: tuple[int, ...] = ()
             if isinstance(data, Struct):
-                check_struct(self._resources.registry, data)
-                packed = bytes(data)[: max(data._daxa_size, 0)]
-                ids += data._daxa_ids
+                check_struct(registry, data)
+                packed, marks = data._daxa_data[: max(data._daxa_size, 0)], tuple(data._daxa_ids)
+                ids += [id for id in marks if id > 0]
             else:
-                raw = as_bytes(self._resources.registry, data, ids)
+                raw = as_bytes(registry, data, ids)
                 packed = raw[: self._most_push + 1].tobytes()
+                dtype = dtype_of(data)
+                kind = None if dtype is None else (dtype, raw.size // max(dtype.itemsize, 1))
             size = len(packed) + -len(packed) % 4
             if size > self._most_push:
                 raise UsageError(
@@ -103,8 +118,18 @@ class Commands(CommandState):
             if size:
                 padded = packed.ljust(size, b"\0")
                 self._vk_push(self._argument, self._layout, vk.SHADER_STAGE_ALL, 0, size, padded)
-                self._pushed = size
                 self._named += ids
+                self._note_push(Pushed(kind, size, marks, padded))
+
+    def _note_push(self, push: Pushed) -> None:
+        """A doubtful push is reported only if a pipeline runs with it, since another may follow."""
+        self._last_push, self._pushed = push, 0
+        if push.kind is None:
+            self._pushed = push.size
+        elif self._program:
+            check = self._program._push_check
+            if check.admits(push, self._logical, self._resources):
+                self._pushed, self._usual_push = push.size, check.usual
 
     def set_uniform_buffer(
         self, slot: int, buffer: BufferId, *, offset: int = 0, size: int | None = None

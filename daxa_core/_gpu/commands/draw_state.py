@@ -136,6 +136,12 @@ class DrawState(Commands):
             if dtype not in _INDEX_TYPES:
                 raise UsageError(f"indices must be np.uint32 or np.uint16, not {dtype}.")
             offset, _ = record.span(offset, dtype.itemsize, "offset", dtype.itemsize)
+            if (wide := self._resources.registry.wide.get(record.id)) is not None:
+                self._logical.warn(
+                    f"{record} was filled with {wide}, and its indices are read as {dtype}. "
+                    f"Convert the array first, with astype(np.{dtype}).",
+                    "wide indices",
+                )
             self._logical.vk.vkCmdBindIndexBuffer(
                 commands, record.handle, offset, _INDEX_TYPES[dtype]
             )

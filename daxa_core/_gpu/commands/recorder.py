@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..._errors import UsageError
 from ..._ids import BufferId, ImageId, ImageViewId
 from ..lifetime.handle import owned_by
 from ..pipelines.pipeline import ComputePipeline, Pipeline, Program
+from ..pipelines.pushed import NO_PUSH
 from ..pipelines.raster_pipeline import RasterPipeline
 from ..queue.query_pools import OcclusionQueryPool, StatisticsQueryPool, TimestampQueryPool
 from ..queue.semaphores import SemaphoreUse, Signals, Waits
@@ -22,6 +23,7 @@ from .attachments import Attachment, PassDescription
 from .command_list import CommandList, CommandsInfo
 from .commands import refuse
 from .draw_state import DrawState
+from .dropped import warn_of_dropped
 from .render_pass import RenderPass
 from .state import Contents, RecordingDevice, blocked
 from .submitting import submit_with
@@ -49,7 +51,15 @@ class CommandRecorder(TransferCommands):
         submission: What its `with` block submitted, once that has ended.
     """
 
-    __slots__ = ("_finished", "_reusable", "_semaphores", "_vk_dispatch", "name", "submission")
+    __slots__ = (
+        "_finished",
+        "_origin",
+        "_reusable",
+        "_semaphores",
+        "_vk_dispatch",
+        "name",
+        "submission",
+    )
 
     def __init__(
         self,
@@ -62,6 +72,9 @@ class CommandRecorder(TransferCommands):
         # Whether its recording has been submitted, discarded, or handed to a list.
         self._finished = True
         self.name = checks.text(name)
+        # Who called the device's method that calls this.
+        caller = sys._getframe(2)
+        self._origin = caller.f_globals, caller.f_code.co_filename, caller.f_lineno
         self.submission: Submission | None = None
         self._reusable = reusable
         # What its `with` block's submission waits for and signals.
@@ -89,10 +102,11 @@ class CommandRecorder(TransferCommands):
     def __del__(self) -> None:
         if not getattr(self, "_finished", True):
             self._device._garbage.dropped.append(self._recording)
-            recorded = self._named or self._contents.programs
-            if recorded and not self._reusable and not self._logical.failure:
-                advice = "device.record() was dropped, and ran nothing. Use it in a `with` block."
-                warnings.warn(advice, ResourceWarning, stacklevel=1)
+            self._warn_of_loss()
+
+    def _warn_of_loss(self) -> None:
+        if (self._named or self._contents.programs) and not self._logical.failure:
+            warn_of_dropped(self._origin, self._reusable)
 
     def __enter__(self) -> CommandRecorder:
         return self
@@ -275,7 +289,10 @@ class CommandRecorder(TransferCommands):
                     "a pass with views= cannot begin in a query. Begin the query in it."
                 )
             self._block(_IN_PASS)
-            return RenderPass(self, description)
+            begun = RenderPass(self, description)
+            # The pass takes over the push, which a later dispatch must not take for its own.
+            begun._last_push, self._last_push = self._last_push, NO_PUSH
+            return begun
 
     def _stages(self, value: Any, what: str) -> int:
         if not (stages := checks.member(value, PipelineStage, what)):

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from ..._errors import UsageError
 from ..pipelines.pipeline import Pipeline, PipelineDevice, Program
+from ..pipelines.pushed import NO_PUSH
 from ..queue.device_queue import DeviceQueue
 from ..queue.queues import DeviceWithQueues
 from ..queue.recording import Recording
@@ -68,6 +69,7 @@ class CommandState:
         "_contents",
         "_device",
         "_labels",
+        "_last_push",
         "_layout",
         "_least_push",
         "_logical",
@@ -80,7 +82,9 @@ class CommandState:
         "_recording",
         "_refusal",
         "_resources",
+        "_usual_push",
         "_vk_push",
+        "_wide",
     )
     _is_pass = False
 
@@ -96,11 +100,15 @@ class CommandState:
         self._most_push = resources.table.push_size
         self._alive = resources.registry.alive.issuperset
         self._named = contents.ids
+        self._wide = resources.registry.wide.keys()
         # The pipeline that is set, and the build that it had then.
         self._pipeline: Pipeline | None = None
         self._program: Program | None = None
-        # The bytes of push constants that it takes, and the bytes of the last push.
+        # The bytes of push constants that it takes, and the bytes of the last push if that is
+        # known to fit it, or else 0.
         self._least_push = self._pushed = 0
+        # The last push, and the usual one that is known to fit the pipeline.
+        self._last_push = self._usual_push = NO_PUSH
         # How many debug labels are open.
         self._labels = 0
         self._resume()
@@ -126,11 +134,15 @@ class CommandState:
         """Under the lock: be as a new recorder, with no pipeline, push or sets."""
         self._pipeline = self._program = None
         self._least_push = self._pushed = 0
+        self._last_push = self._usual_push = NO_PUSH
         self._needs = NOT_READY
         sets = self._contents.sets
         if sets.bound or sets.uniforms:
             sets.bound.clear()
             sets.uniforms.clear()
+
+    def _warn_of_loss(self) -> None:
+        """Called when its commands can no longer be submitted."""
 
     def _open(self) -> int:
         """Under the lock: the command buffer, if it takes commands."""
@@ -178,7 +190,11 @@ class CommandState:
                 f"{command} needs a {kind.__name__}, {current}. Call set_pipeline first."
             )
         if self._pushed < program._push_size:
-            raise self._short_push(f"{command} comes after {self._pushed} were pushed")
+            push, check = self._last_push, program._push_check
+            if push.size < program._push_size:
+                raise self._short_push(f"{command} comes after {push.size} were pushed")
+            check.check(push, self._logical, self._resources)
+            self._pushed, self._usual_push = push.size, check.usual
         if self._needs == NOT_READY:
             if program._bindings:
                 table = self._resources.table

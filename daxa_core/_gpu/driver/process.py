@@ -21,7 +21,7 @@ FORKED = (
 
 
 class Closable(Protocol):
-    def close(self) -> None: ...
+    def at_exit(self) -> None: ...
     def after_fork(self) -> None: ...
 
 
@@ -60,7 +60,7 @@ def run_queued() -> None:
 
 @atexit.register
 def _close_all() -> None:
-    queued.extend(device.close for device in list(open_devices))
+    queued.extend(device.at_exit for device in list(open_devices))
     run_queued()
 
 

@@ -24,6 +24,7 @@ from ..lifetime.garbage import Owned
 from ..lifetime.handle import Handle, owned_by
 from ..lifetime.holds import Borrowed, Cleanup
 from .capabilities import check_capabilities, with_devices_extensions
+from .push_check import PushCheck
 from .set_layout import DeviceWithTable, SetLayout, check_binding, check_limits
 
 _STAGE_FEATURES = {
@@ -102,6 +103,7 @@ class Program:
         # is among those, the uniform buffers, and the layouts of all the sets.
         self._reflections = [shader.reflect() for shader in self.shaders]
         self._push_size = max(needs.push_constant_size for needs in self._reflections)
+        self._push_check = PushCheck(self.shaders)
         self._bindings: dict[int, list[Binding]] = {}
         for shader, needs in zip(self.shaders, self._reflections, strict=True):
             check_capabilities(logical, shader)

@@ -27,6 +27,7 @@ class Writer(Protocol):
     _named: list[int]
 
     def _block(self, refusal: str) -> None: ...
+    def _warn_of_loss(self) -> None: ...
 
 
 class Recording(Holder):

@@ -17,7 +17,7 @@ from .registry import Registry
 
 
 def check_struct(registry: Registry, value: Struct) -> None:
-    if not registry.alive.issuperset(value._daxa_ids):
+    if max(set(value._daxa_ids) - registry.alive, default=0) > 0:
         for path, kind, id in id_fields(value):
             if id not in registry.alive:
                 cause = registry.why_invalid(id, kind)
@@ -46,6 +46,16 @@ def as_bytes(registry: Registry, data: Any, named: list[int] | None = None) -> N
         if array.dtype.names:
             array = _resolve_fields(registry, array, named)
     return array.reshape(-1).view(np.uint8)
+
+
+def dtype_of(data: Any) -> np.dtype[Any] | None:
+    """The type of the numbers in data that `as_bytes` has taken. Bytes and structs have none."""
+    if isinstance(data, Struct | bytes | bytearray | list | tuple):
+        return None
+    dtype = as_array(data).dtype
+    if not dtype.isnative:
+        dtype = dtype.newbyteorder("=")
+    return dtype if dtype.names or (dtype.kind in "fiu" and dtype.itemsize > 1) else None
 
 
 def as_array(data: Any) -> NDArray[Any]:

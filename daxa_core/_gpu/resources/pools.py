@@ -11,6 +11,7 @@ from ..._ids import BufferId, Id, ImageId, ImageViewId, SamplerId
 from ..driver.logical import LogicalDevice
 from ..lifetime.garbage import Garbage
 from ..memory.allocator import Allocator
+from .addresses import Addresses
 from .buffers import Buffer, Buffers
 from .id_pool import PoolParts
 from .images import Image, Images
@@ -50,6 +51,7 @@ class Resources:
         self.images = Images(self.parts, allocator, sizes["max_images"])
         self.samplers = Samplers(self.parts, sizes["max_samplers"])
         self.buffers = Buffers(self.parts, allocator, sizes["max_buffers"])
+        self.addresses = Addresses(self.buffers.records)
 
     def record(self, id: Any) -> Any:
         """What a typed id of any kind names."""

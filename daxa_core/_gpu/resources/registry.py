@@ -6,6 +6,8 @@ from collections import OrderedDict, deque
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from ... import vk
 from ..._errors import InvalidIdError
 from ..._ids import INDEX_MASK, Id, live_type, why_invalid
@@ -13,6 +15,8 @@ from ..driver.logical import LogicalDevice
 from ..lifetime.holds import Lifetime
 
 _REMEMBERED_NAMES = _REMEMBERED_IDS = 1024
+# What numpy makes of Python's numbers, and shaders seldom take.
+_WIDE = np.dtype(np.float64), np.dtype(np.int64)
 
 
 class Resource(Lifetime):
@@ -39,6 +43,7 @@ class Registry:
         fresh: Resources whose descriptors and first content wait for the next submission.
         destroyed_count: How many ids have died. A command list is checked again when it moves.
         lately_destroyed: The last ids that died, the newest first.
+        wide: The buffers that were last filled with float64 or int64, and perhaps some dead ones.
         orphans: The last views that died with their image. Each may still be destroyed, once.
     """
 
@@ -49,6 +54,7 @@ class Registry:
         self.fresh: dict[Resource, None] = {}
         self.destroyed_count = 0
         self.lately_destroyed: deque[int] = deque(maxlen=_REMEMBERED_IDS)
+        self.wide: dict[int, np.dtype[Any]] = {}
         self.orphans: OrderedDict[int, None] = OrderedDict()
         # The names of the last destroyed resources, for messages.
         self._names: dict[int, str] = {}
@@ -57,6 +63,16 @@ class Registry:
         if len(self._names) >= 2 * _REMEMBERED_NAMES:
             self._names = dict(list(self._names.items())[_REMEMBERED_NAMES:])
         self._names[id] = name
+
+    def note_data(self, buffer: int, dtype: np.dtype[Any] | None, offset: int) -> None:
+        """Remember a buffer's dtype if it is a wide one. None is data that has no dtype."""
+        if dtype is None or dtype not in _WIDE:
+            self.wide.pop(buffer, None)
+        elif not offset:
+            self.wide[buffer] = dtype
+            if len(self.wide) > 2 * len(self.alive):
+                for dead in self.wide.keys() - self.alive:
+                    del self.wide[dead]
 
     def why_invalid(self, id: int, kind: type[Id]) -> str:
         """The end of a sentence. If the cause is a closed or lost device, that is raised."""

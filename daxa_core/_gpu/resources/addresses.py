@@ -1,0 +1,44 @@
+"""Which buffer a device address lies in."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import weakref
+
+from ..lifetime.garbage import Owned
+from .buffers import Buffer
+
+
+class Addresses:
+    """Under the device's lock. It costs the making of a buffer nothing, and sorts only on demand.
+
+    Attributes:
+        plugins_own: The buffers that have no id, each for as long as its owner lives.
+    """
+
+    def __init__(self, live: dict[int, Buffer]) -> None:
+        self._live = live
+        self.plugins_own: weakref.WeakKeyDictionary[Owned, Buffer] = weakref.WeakKeyDictionary()
+        # The address and the id of each buffer that was alive at the last sorting.
+        self._sorted: list[tuple[int, int]] = []
+        # How many buffers were searched one by one since then.
+        self._searched = 0
+
+    def buffer_at(self, address: int) -> Buffer | None:
+        """The buffer that holds this address, or ends just before it."""
+        if self._searched > 4 * len(self._live):
+            self._sorted = sorted((buffer.address, id) for id, buffer in self._live.items())
+            self._searched = 0
+        place = bisect.bisect(self._sorted, (address + 1,))
+        likely = self._live.get(self._sorted[place - 1][1]) if place else None
+        if likely and address < likely.address + likely.size:
+            return likely
+        at_the_end = None
+        for buffer in itertools.chain(reversed(self._live.values()), self.plugins_own.values()):
+            self._searched += 1
+            if 0 <= address - buffer.address < buffer.size:
+                return buffer
+            if address == buffer.address + buffer.size:
+                at_the_end = buffer
+        return at_the_end
