@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
-from support.hlsl import DAXA, IS_OLD, hlsl, main, pushed, run
+from support.hlsl import DAXA, SLANGPY, hlsl, main, pushed, run
 
 pytestmark = pytest.mark.daxa_features("shader_int64")
 
@@ -106,7 +106,7 @@ def test_mul_is_numpys_product_wherever_the_matrix_lies(device, tmp_path, column
     body = "i += 1;"
     for n, place in enumerate(places):
         body += f"push.result[{2 * n}] = mul({place}, push.v);"
-        rows_of = f"(({place}) * 1)" if IS_OLD else place
+        rows_of = f"(({place}) * 1)" if SLANGPY < (0, 42) else place
         body += f"for (int r = 0; r < {rows}; r++)"
         body += f"    push.result[{2 * n + 1}][r] = dot({rows_of}[r], push.v);"
     m, v = np.arange(rows * columns).reshape(rows, columns) + 1.0, 10.0 ** np.arange(columns)
@@ -137,7 +137,7 @@ def test_a_matrix_is_written_column_by_column(device):
         deref_i(pointer, 2) = m;
         deref_i(pointer, 3)[0] = m[0];
         for (int c = 0; c < 3; c++) deref_i(pointer, 3)[1][c] = m[1][c];"""
-    if IS_OLD:
+    if SLANGPY < (0, 43):
         body = body.replace("[0] = m[0];", " = float2x3(m[0], float3(0));")
     _, found = run_on_each(device, body, np.zeros((COUNT, 24), np.float32))
     assert found.reshape(-1, 6).tolist() == [[1, 4, 2, 5, 3, 6]] * 4 * COUNT

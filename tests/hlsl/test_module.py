@@ -5,7 +5,7 @@ import pytest
 import daxa_core as daxa
 from daxa_core.spirv import Module, Op
 from support.glsl import operands
-from support.hlsl import DAXA, IS_OLD, compile_hlsl, hlsl, main, pushed
+from support.hlsl import DAXA, SLANGPY, compile_hlsl, hlsl, main, pushed
 
 pytestmark = pytest.mark.once
 
@@ -18,7 +18,7 @@ SAMPLE, FETCH, READ, WRITE, ATOMIC_ADD = (88, 2), (95, 2), (98, 2), (99, 0), (23
 PUSH = pushed("daxa::ImageViewIndex view; daxa::SamplerIndex sampler; daxa::BufferId buffer;")
 CHOSEN = (
     "#define GET(ID) daxa_RWStructuredBuffer(uint, ID)\n#define ADD_TO(B) InterlockedAdd(B[0], 1)\n"
-    if IS_OLD
+    if SLANGPY < (0, 42)
     else "#define GET daxa_RWByteAddressBuffer\n#define ADD_TO(B) B.InterlockedAdd(0, 1)\n"
 )
 OWN = "[[vk::binding(0, 2)]] Texture2D own[4];\n"

@@ -1,14 +1,15 @@
 """Compiling and running HLSL text."""
 
+import importlib.metadata
+
 import numpy as np
 import pytest
 
 import daxa_core as daxa
-from daxa_hlsl._locate import library
 from support import glsl
 
-# The Slang of 2025, which macOS 14 gets. docs/hlsl.md lists what it cannot compile.
-IS_OLD = "compiler" not in library().name
+# The earlier ones, which macOS 14 and 15 get, have faults that docs/hlsl.md lists.
+SLANGPY = tuple(map(int, importlib.metadata.version("slangpy").split(".")[:2]))
 DAXA = "#include <daxa/daxa.inl>\n"
 
 

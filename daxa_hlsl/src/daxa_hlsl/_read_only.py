@@ -33,6 +33,7 @@ _DECORATED_NAME = re.compile(
 )
 _STEPS = (Op.PtrAccessChain, Op.InBoundsPtrAccessChain)
 _NOT_READ_ONLY = ""
+_UNKNOWN = Instruction(Op.Nop, [0, 0])  # Stands for a type of some extension.
 _PLAIN_LOAD = MemoryAccess.Aligned | MemoryAccess.Nontemporal
 
 
@@ -148,8 +149,11 @@ class ReadOnlyPointers:
 
     def _is_pointer(self, value: int) -> bool:
         """Whether a value is a device address."""
-        op, args = self._types[self._values[value].args[0]]
+        op, args = self._type_of(value)
         return op == Op.TypePointer and args[1] == StorageClass.PhysicalStorageBuffer
+
+    def _type_of(self, value: int) -> Instruction:
+        return self._types[self._values[value].args[0]] if value in self._values else _UNKNOWN
 
     def _trace(self) -> None:
         functions = self._module.functions()
@@ -194,14 +198,14 @@ class ReadOnlyPointers:
 
     def _field(self, op: int, args: list[int], parts: Mapping[int, str]) -> str:
         """The innermost named member that a load, an access chain or an extraction reaches."""
-        field, kind = parts.get(args[2], ""), self._types[self._values[args[2]].args[0]]
+        field, kind = parts.get(args[2], ""), self._type_of(args[2])
         indices = [] if op == Op.Load else args[4:] if op in _STEPS else args[3:]
         if op in ACCESS_CHAINS:
-            kind = self._types[kind.args[2]]
+            kind = self._types.get(kind.args[2], _UNKNOWN)
         for index in indices:
             member = 0
             if kind.op == Op.TypeStruct:
                 member = self._values[index].args[2] if op in ACCESS_CHAINS else index
                 field = self._fields.get((kind.args[0], member), field)
-            kind = self._types[kind.args[1 + member]]
+            kind = self._types.get(kind.args[1 + member], _UNKNOWN)
         return field
