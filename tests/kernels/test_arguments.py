@@ -116,7 +116,7 @@ def test_structured_dtypes_are_compared_by_layout(device, language):
         padded,
         "f4",
     ):
-        with pytest.raises(daxa.UsageError, match="'cells' of k.* points to Cell"):
+        with pytest.raises(daxa.UsageError, match=r"'cells' of k.* points to Cell"):
             grow(cells=dk.zeros(12, wrong, device=device), threads=4)
 
 
@@ -156,6 +156,16 @@ def test_a_buffer_id_takes_arrays_too(device):
         add(values=on_device[1:], threads=4)
 
 
+def test_each_element_of_an_array_of_structs_has_its_own_use(device):
+    pair = "struct Slot { daxa_RWBufferPtr(daxa_f32) values; };"
+    body = "deref_i(push.slots[2].values, i) = deref_i(push.slots[0].values, i);"
+    source, target = floats(4), np.zeros(4, np.float32)
+    source.flags.writeable = False
+    slots = [{"values": each} for each in (source, None, target)]
+    kernel(device, "Slot slots[3];", body, before=pair)(slots=slots, threads=4)
+    assert np.array_equal(target, source)
+
+
 class Copies:
     def __array__(self, dtype=None, copy=None):
         return np.ones(4, np.float32)
@@ -173,6 +183,7 @@ def test_a_mistake_is_named_before_anything_runs(device):
             ({"x": 4096}, "'x' of k takes an Array"),
             ({"x": np.float32(1)}, "'x' of k takes an Array"),
             ({"x": device.create_sampler()}, "'x' of k takes an Array"),
+            ({"x": None}, "'x' of k is null, and the shader uses it on every path"),
             ({"x": dead}, "'x' of k: .* destroyed"),
             ({"x": dk.zeros(4, device=other)}, "'x' of k is on .* same device="),
             ({"y": np.broadcast_to(np.float32(0), 4)}, "'y' of k is read-only"),

@@ -72,7 +72,13 @@ def test_an_image_field_takes_every_kind_of_picture(device, language):
     assert np.array_equal(target, np.hstack([255 - rgb[:, :6], rgb[:, 6:]]))
     for wrong, text in [
         (Image.fromarray(rgb), "'target' of k is read-only"),
-        (rgb.astype(np.int32), "uses 'target' of k as image2D, and these pixels are R32.*SINT"),
+        (
+            rgb.astype(np.int32),
+            "uses 'target' of k as image2D, and this R32.*SINT image can be iimage2D",
+        ),
+        (np.zeros((1, 5, 7, 4), np.uint8), "can be image3D or texture3D"),
+        (device.create_image(data=PIXELS, usage="shader_sampled"), "can be texture2D\\."),
+        (None, "'target' of k is null"),
         (dk.zeros(4, device=device), "takes an Image"),
         (device.create_buffer(4), "takes an Image"),
     ]:
@@ -104,3 +110,16 @@ def test_mistakes(device):
     ]:
         with pytest.raises(daxa.UsageError, match=text):
             attempt()
+
+
+@pytest.mark.daxa_features("shader_storage_image_read_without_format")
+def test_a_format_that_the_device_cannot_read_unstated_is_refused(device, monkeypatch):
+    body = "ivec2 at = ivec2(thread); imageStore(IMAGE, at, 1 - imageLoad(IMAGE, at));"
+    image = "#define IMAGE daxa_image2D(push.target)"
+    invert = kernel(device, "daxa_ImageViewIndex target;", body, before=image)
+    pixels = PIXELS.copy()
+    invert(target=pixels, threads=(7, 5))
+    assert np.array_equal(pixels, 255 - PIXELS)
+    monkeypatch.setattr(device, "reads_without_format", lambda format: False)
+    with pytest.raises(daxa.FeatureError, match="'target' of k as a storage image with no format"):
+        invert(target=pixels, threads=(7, 5))

@@ -85,6 +85,9 @@ def test_a_barrier_parts_all_calls_and_a_large_one_starts_at_once(monkeypatch):
         for threads in (1, 2, y.size):
             saxpy(x=y, y=y, a=1, threads=threads)
         assert "".join(seen).endswith("d|d|d|S")
+        saxpy(x=y, y=y, a=1, threads=1)
+        dk.zeros(y.size, device=device)
+        assert "".join(seen).endswith("Sd|S"), "a large array may need what the call holds"
         seen.clear()
         with device.record() as cmd:
             saxpy.record(cmd, x=y, y=y, a=1, threads=1, barrier=False)

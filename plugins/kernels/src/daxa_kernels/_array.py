@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import daxa_core as daxa
 from daxa_core import checks
 
-from ._device import device_or_default
+from ._device import device_or_default, make_room
 
 _MAX_LENGTH = 1 << 62
 
@@ -42,6 +42,7 @@ class Array:
         name: str,
     ) -> None:
         self.device, self.shape, self.dtype, self.name = device, shape, dtype, name
+        make_room(device, self.nbytes)
         # Vulkan has no empty buffer.
         self.id = device.create_buffer(max(self.nbytes, 1), data=data, name=name)
         self._owned = device.native.own_id(self.id)
@@ -217,7 +218,9 @@ def array(
     """
     if dtype is None and isinstance(data, list | tuple) and data:
         dtype = type(data[0]) if isinstance(data[0], daxa.Struct) else None
-    host = checks.array(data) if dtype is None else converted(data, checks.dtype(dtype), "data")
+    host = (
+        checks.array(data) if dtype is None else converted(data, checks.dtype(dtype).base, "data")
+    )
     return Array(device_or_default(device), host.shape, _native(host.dtype), host, name)
 
 

@@ -21,16 +21,15 @@ class HostArgument(NamedTuple):
         data: A view of it.
         what: Its name in messages.
         is_written: Whether the shader may write it.
-        form: What it becomes: None for a buffer, or an image's format.
-        write: Puts its copy on the device into a call's push constant, `shift` bytes further on.
+        format: What it becomes: None for a buffer, or an image's format.
+        write: Puts its copy on the device into a call's push constant.
     """
 
     data: NDArray[Any]
     what: str
     is_written: bool
-    form: daxa.Format | None
-    write: Callable[[Call, Any, int], None]
-    shift: int
+    format: daxa.Format | None
+    write: Callable[[Call, Any], None]
 
 
 class Call:
@@ -56,7 +55,7 @@ class Call:
     def refuse_downloads(self) -> None:
         for each in self.on_host:
             if each.is_written:
-                maker = "dk.array" if each.form is None else "dk.image"
+                maker = "dk.array" if each.format is None else "dk.image"
                 raise daxa.UsageError(
                     f"{each.what} is on the host and the shader may write it, but a recorded "
                     f"call runs later and cannot update it. Pass {maker}(...)."
@@ -68,14 +67,14 @@ class Call:
         written = [group for group in groups if any(each.is_written for each in group)]
         _refuse_overlaps([group[0] for group in written])
         for group in groups:
-            data, what, _, form, *_ = group[0]
+            data, what, _, format, _ = group[0]
             copy = (
                 Array(self.device, data.shape, data.dtype, data, what)
-                if form is None
-                else Image(self.device, data, form, what)
+                if format is None
+                else Image(self.device, data, format, what)
             )
             for each in group:
-                each.write(self, copy, each.shift)
+                each.write(self, copy)
             if writer := next((each for each in group if each.is_written), None):
                 self._downloads.append((writer.data, copy))
 
@@ -86,9 +85,9 @@ class Call:
         groups: dict[object, list[HostArgument]] = {}
         for each in self.on_host:
             data = each.data
-            is_plain = each.form is None and data.flags.c_contiguous and data.dtype.isnative
+            is_plain = each.format is None and data.flags.c_contiguous and data.dtype.isnative
             extent = data.nbytes if is_plain else (data.shape, data.strides, data.dtype)
-            groups.setdefault((data.ctypes.data, extent, each.form), []).append(each)
+            groups.setdefault((data.ctypes.data, extent, each.format), []).append(each)
         return list(groups.values())
 
     def download(self) -> None:

@@ -1,4 +1,4 @@
-"""The device that serves where none is named."""
+"""The device that arrays and images go to."""
 
 from __future__ import annotations
 
@@ -7,6 +7,9 @@ import threading
 import daxa_core as daxa
 from daxa_core import checks
 
+_LARGE_BYTES = 1 << 20
+
+# The lock guards opening the default device.
 _lock = threading.Lock()
 _default: daxa.Device | None = None
 
@@ -26,3 +29,9 @@ def default_device() -> daxa.Device:
 
 def device_or_default(device: daxa.Device | None) -> daxa.Device:
     return default_device() if device is None else checks.instance(device, daxa.Device, "device")
+
+
+def make_room(device: daxa.Device, size: int) -> None:
+    """Before allocating: calls that are not yet submitted hold all that was dropped since."""
+    if size >= _LARGE_BYTES:
+        device.native.flush()

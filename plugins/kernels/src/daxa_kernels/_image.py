@@ -13,7 +13,7 @@ import daxa_core as daxa
 from daxa_core import checks
 
 from ._array import host_copy, refuse_to_copy
-from ._device import device_or_default
+from ._device import device_or_default, make_room
 
 if TYPE_CHECKING:
     import PIL.Image
@@ -45,7 +45,10 @@ class Image:
         self.device, self.shape, self.name = device, pixels.shape, name
         self.format = format or format_for(pixels)
         self.dtype = self.format.dtype
-        self.id = device.create_image(format=self.format, data=self._texels(pixels), name=name)
+        make_room(device, pixels.nbytes)
+        self.id = device.create_image(
+            format=self.format, data=self._texels(pixels), dimensions=len(self.size), name=name
+        )
         self._owned = device.native.own_id(self.id)
 
     @property
