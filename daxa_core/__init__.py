@@ -32,6 +32,7 @@ from ._gpu.instance import Instance, create_device
 from ._gpu.memory.heaps import MemoryHeap, MemoryLocation
 from ._gpu.pipelines.pipeline import ComputePipeline, Pipeline, PipelineInfo
 from ._gpu.pipelines.raster_pipeline import RasterPipeline
+from ._gpu.pipelines.statistics import ShaderStatistics
 from ._gpu.pipelines.vertex_input import VertexInput
 from ._gpu.queue.query_pools import (
     OcclusionQueryPool,
@@ -158,6 +159,7 @@ __all__ = [
     "Pipeline",
     "ComputePipeline",
     "PipelineInfo",
+    "ShaderStatistics",
     "RasterPipeline",
     "VertexInput",
     "Blend",

@@ -159,13 +159,20 @@ class Device(DeviceResources):
         return MemoryBlock(self, requirements, name)
 
     def create_compute_pipeline(
-        self, shader: ShaderLike, *, layouts: Iterable[SetLayout] = (), name: str = ""
+        self,
+        shader: ShaderLike,
+        *,
+        layouts: Iterable[SetLayout] = (),
+        subgroup_size: int | None = None,
+        name: str = "",
     ) -> ComputePipeline:
         """Compile a shader, and check it against the device.
 
         `layouts` take the descriptor sets from 0 up, and Daxa's own sets move above them.
+        `subgroup_size` is a power of two from `limits.min_subgroup_size` to
+        `limits.max_subgroup_size`. By default it is `limits.subgroup_size`.
         """
-        return ComputePipeline(self, shader, layouts, name)
+        return ComputePipeline(self, shader, layouts, name, subgroup_size)
 
     def create_raster_pipeline(
         self,

@@ -4,13 +4,14 @@ import ctypes
 import sys
 import types
 
+import numpy as np
 import pytest
 
 import daxa_core as daxa
 from daxa_core import vk
 from daxa_core._gpu.driver import quirks
-from support.fakes import fake_adapter
-from support.shaders import glsl
+from support.fakes import fake_adapter, fake_formatless_reads
+from support.shaders import ADD, glsl, kernel, struct
 from support.spy import Spy
 
 INTEL, NVIDIA, MOLTENVK = 0x8086, 0x10DE, 14
@@ -72,3 +73,33 @@ def test_a_python_with_no_gil_is_refused(monkeypatch):
     monkeypatch.setattr(sys, "_is_gil_enabled", lambda: False, raising=False)
     with pytest.raises(daxa.UsageError, match="PYTHON_GIL=1"):
         daxa.create_device()
+
+
+def test_statistics_name_the_feature_and_where_to_get_it(monkeypatch):
+    fake_adapter(monkeypatch, without=["pipeline_executable_info"])
+    with daxa.create_device() as device, pytest.raises(daxa.FeatureError, match="radv:navi21"):
+        device.create_compute_pipeline(ADD).statistics()
+
+
+@pytest.mark.daxa_features("shader_storage_image_read_without_format")
+@pytest.mark.usefixtures("device")
+@pytest.mark.parametrize("kind", ["daxa_ImageViewId", "daxa_ImageViewIndex"])
+def test_a_read_with_no_format_is_judged_by_the_views_format(monkeypatch, kind):
+    fake_formatless_reads(monkeypatch, [daxa.Format.R32G32B32A32_SFLOAT])
+    members = f"{kind} source; {kind} target;"
+    texel = "imageLoad(daxa_image2D(push.source), ivec2(0))"
+    shader = kernel(members, f"imageStore(daxa_image2D(push.target), ivec2(0), {texel});")
+    with daxa.create_device(validation=True) as device:
+        assert device.reads_without_format("R32G32B32A32_SFLOAT")
+        floats = device.create_image(data=np.ones((1, 1, 4), np.float32))
+        colours = device.create_image(format="R8G8B8A8_UNORM", size=(1, 1), name="colours")
+        with device.record() as cmd:
+            cmd.set_pipeline(device.create_compute_pipeline(shader))
+            for _ in range(2):
+                cmd.push_constant(struct(members)(source=floats, target=colours))
+                cmd.dispatch()
+                cmd.barrier()
+            cmd.push_constant(struct(members)(source=colours, target=floats))
+            with pytest.raises(daxa.UsageError, match=r"'source'.*'colours'.*R8G8B8A8_UNORM"):
+                cmd.dispatch()
+        assert device.read_image(colours).tolist() == [[[255] * 4]]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -174,6 +175,12 @@ class PhysicalDevice:
     def reads_without_format(self, format: int) -> bool:
         bit = vk.FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT
         return bool(self.format_features(format) & bit)
+
+    @functools.cached_property
+    def reads_all_without_format(self) -> bool:
+        storage = vk.FORMAT_FEATURE_STORAGE_IMAGE_BIT
+        stored = (each for each in Format if self.format_features(each) & storage)
+        return all(map(self.reads_without_format, stored))
 
     def _lacking(self, feature: Feature) -> list[str]:
         lacking = [name for name in feature.extensions if name not in self._extensions]

@@ -17,8 +17,11 @@ def executes(vendor: int) -> bool:
 
 def feature_advice(vendor: int) -> dict[str, str]:
     """By feature, what may bring it to an adapter that lacks it."""
+    radv = "AMD's driver has it, and needs no GPU: `daxa drivers run radv:navi21 -- COMMAND`."
     newer = "Install Intel's current driver: older ones for Windows leave it out."
-    return {"shader_int64": newer} if vendor == _INTEL else {}
+    return {"pipeline_executable_info": radv} | (
+        {"shader_int64": newer} if vendor == _INTEL else {}
+    )
 
 
 def false_alarms(driver_id: int) -> tuple[str, ...]:

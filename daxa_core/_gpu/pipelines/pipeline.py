@@ -26,6 +26,11 @@ from ..lifetime.holds import Borrowed, Cleanup
 from .capabilities import check_capabilities, with_devices_extensions
 from .push_check import PushCheck
 from .set_layout import DeviceWithTable, SetLayout, check_binding, check_limits
+from .statistics import ShaderStatistics, read_statistics
+from .subgroups import required_size
+
+# From the stage infos, the layout and `VkPipelineCreateFlags` to a `VkPipeline`.
+_Create = Callable[[Any, int, int], int]
 
 _STAGE_FEATURES = {
     ShaderStage.TESSELLATION_CONTROL: "tessellation_shader",
@@ -82,6 +87,9 @@ class Program:
         )
         self.handle = self.layout = 0
         self.extra: Any = None
+        # The subgroup size that the user asked for, and what builds it again, for statistics.
+        self._subgroup_size: int | None = None
+        self._rebuild: _Create | None = None
         self.shaders: tuple[CompiledShader, ...] = ()
         with self._noting_files():
             for stage, shader in shaders:
@@ -144,35 +152,51 @@ class Program:
             shader = shader.replace(defines=moved)
         return compile_shader(shader, stage=stage, plugins=device.plugins)
 
-    def _build(self, device: PipelineDevice, name: str, create: Callable[[Any, int], int]) -> None:
+    def _build(self, device: PipelineDevice, name: str, create: _Create) -> None:
         logical, table = device._logical, device._table
         with logical:
             device._garbage.collect()
             borrowed = Borrowed(logical)
-        with borrowed, contextlib.ExitStack() as modules, contextlib.ExitStack() as lasting:
+        with borrowed, contextlib.ExitStack() as lasting:
             self.layout = table.pipeline_layout
             if self._sets != [table.layout]:
                 info = table.pipeline_layout_info(self._sets)
                 self.layout = logical.create("vkCreatePipelineLayout", info)
                 lasting.callback(logical.destroy, "vkDestroyPipelineLayout", self.layout)
-            stages = []
-            for shader in self.shaders:
-                spirv = with_devices_extensions(logical, shader)
-                code = vk.ShaderModuleCreateInfo(0, len(spirv), _address(spirv))
-                module = logical.create("vkCreateShaderModule", code)
-                modules.callback(logical.destroy, "vkDestroyShaderModule", module)
-                entry = shader.entry_point.encode()
-                stages.append(
-                    vk.PipelineShaderStageCreateInfo(0, shader.stage.native, module, entry)
-                )
-            # A module that the layer rejects must not reach the driver's compiler.
-            logical.raise_messages()
-            self.handle = create(vk.array(vk.PipelineShaderStageCreateInfo, stages), self.layout)
+            self.handle = self._create(logical, create, 0)
             lasting.callback(logical.destroy, "vkDestroyPipeline", self.handle)
             logical.raise_messages()
             with logical.lock:
                 self._owned = Owned(device._garbage, Cleanup(lasting.pop_all().close))
                 logical.set_name(vk.OBJECT_TYPE_PIPELINE, self.handle, name)
+
+    def _create(self, logical: LogicalDevice, create: _Create, flags: int) -> int:
+        with contextlib.ExitStack() as modules:
+            stages = []
+            for shader, needs in zip(self.shaders, self._reflections, strict=True):
+                spirv = with_devices_extensions(logical, shader)
+                code = vk.ShaderModuleCreateInfo(0, len(spirv), _address(spirv))
+                module = logical.create("vkCreateShaderModule", code)
+                modules.callback(logical.destroy, "vkDestroyShaderModule", module)
+                entry = shader.entry_point.encode()
+                stage = vk.PipelineShaderStageCreateInfo(0, shader.stage.native, module, entry)
+                if size := required_size(logical, shader.name, needs, self._subgroup_size):
+                    stage.chain(vk.PipelineShaderStageRequiredSubgroupSizeCreateInfo(size))
+                stages.append(stage)
+            # A module that the layer rejects must not reach the driver's compiler.
+            logical.raise_messages()
+            return create(vk.array(vk.PipelineShaderStageCreateInfo, stages), self.layout, flags)
+
+    def _statistics(self, logical: LogicalDevice, create: _Create) -> list[ShaderStatistics]:
+        """From a second build, since the flag may keep a driver from using its cache."""
+        with logical:
+            borrowed = Borrowed(logical)
+        with borrowed:
+            handle = self._create(logical, create, vk.PIPELINE_CREATE_CAPTURE_STATISTICS_BIT_KHR)
+            try:
+                return read_statistics(logical, handle)
+            finally:
+                logical.destroy("vkDestroyPipeline", handle)
 
 
 def _address(data: bytes) -> int | None:
@@ -222,12 +246,28 @@ class Pipeline(Handle):
         self._program = Program(device, shaders, layouts)
         self.name = self.name or self._program.shaders[0].name
 
-    def build(self, create: Callable[[Any, int], int]) -> None:
-        """For subclasses: `create(stage_infos, layout)` returns the `VkPipeline`."""
+    def build(self, create: Callable[..., int], *, takes_flags: bool = False) -> None:
+        """For subclasses: `create(stage_infos, layout)` returns the `VkPipeline`.
+
+        With `takes_flags`, it also gets `VkPipelineCreateFlags` to add, and is kept so that
+        `statistics` can call it again. It must then not refer to the pipeline.
+        """
         if self._program.handle:
             raise UsageError(f"{self} is already built. Create another, and use replace_with.")
         with self._program._noting_files():
-            self._program._build(self.device, self.name, create)
+            full = create if takes_flags else lambda stages, layout, _: create(stages, layout)
+            self._program._build(self.device, self.name, full)
+        self._program._rebuild = create if takes_flags else None
+
+    def statistics(self) -> list[ShaderStatistics]:
+        """What the driver reports of each stage's machine code, such as its registers."""
+        logical, program = self.device._logical, self._program
+        logical.features.require("pipeline_executable_info", "pipeline.statistics()")
+        if program._rebuild is None:
+            raise UsageError(
+                f"{self} has no statistics, since its class calls build() without takes_flags."
+            )
+        return program._statistics(logical, program._rebuild)
 
     @property
     def native(self) -> Program:
@@ -265,14 +305,19 @@ class ComputePipeline(Pipeline):
     bind_point = vk.PIPELINE_BIND_POINT_COMPUTE
 
     def __init__(
-        self, device: PipelineDevice, shader: ShaderLike, layouts: Iterable[SetLayout], name: str
+        self,
+        device: PipelineDevice,
+        shader: ShaderLike,
+        layouts: Iterable[SetLayout],
+        name: str,
+        subgroup_size: int | None = None,
     ) -> None:
         super().__init__(device, [(ShaderStage.COMPUTE, shader)], layouts=layouts, name=name)
-        logical = device._logical
+        logical, self._program._subgroup_size = device._logical, subgroup_size
 
-        def create(stages: Any, layout: int) -> int:
-            handle, info = vk.handle(), vk.ComputePipelineCreateInfo(0, stages[0], layout)
+        def create(stages: Any, layout: int, flags: int) -> int:
+            handle, info = vk.handle(), vk.ComputePipelineCreateInfo(flags, stages[0], layout)
             logical.vk.vkCreateComputePipelines(logical.handle, 0, 1, info, None, handle)
             return handle.value
 
-        self.build(create)
+        self.build(create, takes_flags=True)

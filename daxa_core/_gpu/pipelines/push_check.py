@@ -15,6 +15,7 @@ from ..._shaders.stage import ShaderStage
 from ..._shared import fields
 from ..driver.logical import LogicalDevice
 from ..resources.pools import Resources
+from .formatless_reads import doubtful_reads
 from .push_layout import Difference, Scalar, differences, host_scalars, shader_scalars
 from .pushed import NO_PUSH, Pushed, usual_push
 
@@ -59,6 +60,8 @@ class PushCheck:
         # For each `Pushed.kind`: what its layout gets wrong, and where it has what may refer.
         self._layouts: dict[Any, tuple[list[tuple[CompiledShader, Difference]], Any]] = {}
         self._warned: set[Any] = set()
+        # The image ids whose formats must be looked at in each push, once they are known.
+        self._doubtful_reads: list[tuple[CompiledShader, Scalar]] | None = None
 
     def admits(self, push: Pushed, logical: LogicalDevice, resources: Resources) -> bool:
         """Under the lock, at the push: whether there is nothing to report."""
@@ -87,7 +90,8 @@ class PushCheck:
             return
         if any(each.verdict == "bits" for _, each in self._layouts[push.kind][0]):
             return
-        self.usual = usual_push(push.kind)
+        if not self._doubtful_reads:
+            self.usual = usual_push(push.kind)
         if push.data is not None:
             if len(self.passed) >= _MAX_REMEMBERED:
                 self.passed.clear()
@@ -130,6 +134,12 @@ class PushCheck:
             yield from _layout_problems(push, found)
         if push.data is None:
             return
+        if self._doubtful_reads is None:
+            self._doubtful_reads = list(doubtful_reads(logical.physical, self._shaders))
+        for shader, scalar in self._doubtful_reads:
+            if slots and scalar.offset in slots:
+                id = push.ids[slots[scalar.offset]]
+                yield from _unreadable(shader, scalar, logical, resources, id)
         for reference in self._references:
             offset, size = reference.scalar.offset, reference.scalar.dtype.itemsize
             value = int.from_bytes(push.data[offset : offset + size], "little")
@@ -218,6 +228,23 @@ def _layout_problems(
         advice = "Give it the shader's types, or use a shared struct. Bytes are pushed unchecked."
     message = f"{what} does not match the push constants of {_title(shader)}, which {difference}."
     yield _Problem(bool(garbage), f"{message} {advice}", push.kind)
+
+
+def _unreadable(
+    shader: CompiledShader, scalar: Scalar, logical: LogicalDevice, resources: Resources, id: int
+) -> Iterator[_Problem]:
+    """For an image that is read with no declared format."""
+    if id <= 0 or id not in resources.registry.alive:
+        return
+    view = resources.images.view(id, scalar.path)
+    if not logical.physical.reads_without_format(format := view.info.format):
+        yield _Problem(
+            shader.push_block()._use_at(scalar.offset).always,
+            f"{_title(shader)} reads '{scalar.path}' with no declared format. That is {view}, "
+            f"and {logical.physical.adapter.name} cannot read {format.name} so. Declare the format "
+            "in the shader, or read it as a sampled texture.",
+            (scalar.offset, format),
+        )
 
 
 def _wide(reference: _Reference, resources: Resources, id: int) -> Iterator[_Problem]:

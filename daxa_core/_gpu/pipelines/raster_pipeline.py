@@ -294,15 +294,18 @@ class RasterPipeline(Pipeline):
         super().__init__(device, shaders.items(), layouts=options.layouts, name=options.name)
         logical = device._logical
         with self._program._noting_files():
-            self._program.extra, info = self._describe(logical, options)
+            self._program.extra, state = self._describe(logical, options)
 
-        def create(stages: Any, layout: int) -> int:
-            info.stageCount, info.pStages, info.layout = len(shaders), stages, layout
+        count = len(shaders)
+
+        def create(stages: Any, layout: int, flags: int) -> int:
+            info = type(state).from_buffer_copy(state)
+            info.flags, info.stageCount, info.pStages, info.layout = flags, count, stages, layout
             handle = vk.handle()
             logical.vk.vkCreateGraphicsPipelines(logical.handle, 0, 1, info, None, handle)
             return handle.value
 
-        self.build(create)
+        self.build(create, takes_flags=True)
 
     def _describe(
         self, logical: LogicalDevice, asked: RasterOptions

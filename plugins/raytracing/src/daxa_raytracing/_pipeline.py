@@ -104,13 +104,15 @@ class RayTracingPipeline(Pipeline):
     ) -> None:
         super().__init__(device, groups.shaders, layouts=layouts, name=name)
         native, (_, misses, _, callables) = device.native, groups.counts
+        shaders = self.shaders
 
-        def create(stages: Any, layout: int) -> int:
+        def create(stages: Any, layout: int, flags: int) -> int:
             # Checked in here, so that an error lists the files for hot reload to watch.
-            for shader in self.shaders:
+            for shader in shaders:
                 check_calls(shader, misses, callables, depth)
             info = khr.RayTracingPipelineCreateInfoKHR(
-                stageCount=len(self.shaders),
+                flags=flags,
+                stageCount=len(shaders),
                 pStages=stages,
                 groupCount=len(groups.infos),
                 pGroups=vk.array(khr.RayTracingShaderGroupCreateInfoKHR, groups.infos),
@@ -123,7 +125,7 @@ class RayTracingPipeline(Pipeline):
             )
             return made.value
 
-        self.build(create)
+        self.build(create, takes_flags=True)
         handles = np.zeros((len(groups.infos), device.limits.shader_group_handle_size), np.uint8)
         with native.locked():
             native.functions.vkGetRayTracingShaderGroupHandlesKHR(
