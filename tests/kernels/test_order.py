@@ -68,6 +68,7 @@ def test_a_call_on_device_arrays_does_not_wait(device):
     assert np.array_equal(y, ONES * 200)
 
 
+@pytest.mark.usefixtures("device")
 def test_a_barrier_parts_all_calls_and_a_large_one_starts_at_once(monkeypatch):
     spy = Spy(monkeypatch)
     with daxa.create_device(validation=True) as device:
