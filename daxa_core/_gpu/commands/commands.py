@@ -98,7 +98,9 @@ class Commands(CommandState):
             ids: list[int] = []
             kind: Any = type(data)
             marks: tuple[int, ...] = ()
-            if isinstance(data, Struct):
+            if kind is bytes:
+                packed, kind = data, None
+            elif isinstance(data, Struct):
                 check_struct(registry, data)
                 packed, marks = data._daxa_data[: max(data._daxa_size, 0)], tuple(data._daxa_ids)
                 ids += [id for id in marks if id > 0]
