@@ -61,6 +61,7 @@ class Log:
 
     def __init__(self, output: Output, files: Files, code: str) -> None:
         self._output, self._files, self._code = output, files, code
+        self._shader = files.sources[files.main].name
 
     def errors(self) -> list[Message]:
         """Without those that merely follow from an earlier one."""
@@ -94,8 +95,7 @@ class Log:
 
     def at_first(self, pattern: str, message: str) -> Diagnostic:
         """A message at the first of the user's lines that matches, or else at the shader."""
-        main = self._files.sources[self._files.main].name
-        return Diagnostic(*next(self._places(pattern), (main, 0)), message)
+        return Diagnostic(*next(self._places(pattern), (self._shader, 0)), message)
 
     def _places(self, pattern: str) -> Iterator[tuple[str, int]]:
         for source in dict.fromkeys(self._files.sources.values()):
@@ -164,4 +164,4 @@ class Log:
                 "the copy with `let` or `const`, or use the original."
             )
             return Message(code, self.at_first(copy, message))
-        return Message(code, self.at_first("(?!)", message))
+        return Message(code, Diagnostic(self._shader, 0, message))

@@ -11,7 +11,10 @@ from daxa_core import CompileRequest, ShaderCompileError, Source
 from ._lines import with_own_first_tokens
 
 USER_DEFINES, DAXA_DEFINES = "daxa_user_defines", "daxa_defines"
-_OWN_HEADER = (Path(__file__).parent / "include/base.hlsl").resolve()
+# The preprocessor meets the header, and only a compile its module.
+_OWN_FILES = {
+    (Path(__file__).parent / "include" / n).resolve() for n in ("base.hlsl", "module.slang")
+}
 _PRAGMA_ONCE = re.compile(r"^[ \t]*#[ \t]*pragma[ \t]+once\b", re.MULTILINE)
 # A shader written for DXC has these names for what Slang calls [[vk::shader_record]].
 _SYNONYMS = {"shader_record_ext": "shader_record", "shader_record_nv": "shader_record"}
@@ -50,7 +53,7 @@ class Files:
 
     @property
     def uses_daxa(self) -> bool:
-        return any(source.path == _OWN_HEADER for source in self.sources.values())
+        return any(source.path in _OWN_FILES for source in self.sources.values())
 
     def text(self, name: str) -> str:
         """What Slang reads for a plain name."""

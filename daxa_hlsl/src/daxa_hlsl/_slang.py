@@ -52,7 +52,7 @@ class Slang:
         self.code = _text(output)
 
     def compile(self, *, lines: bool) -> tuple[Module, Log]:
-        """The module and the log. With `lines` it has `OpLine`, if this Slang can."""
+        """The module and the log. With `lines` it has `OpLine`."""
         request, files = self._request, self.files
         entry_point = choose_entry_point(request, self.code)
         arguments = ["-entry", entry_point, "-stage", STAGE_NAMES[request.stage], *_OPTIONS]
