@@ -13,6 +13,7 @@ nav:
       - drawing.md
       - ordinary-shaders.md
       - queues.md
+      - checks.md
       - guarantees.md
   - Shader languages:
       - glsl.md

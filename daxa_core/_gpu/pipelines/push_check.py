@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..._errors import UsageError
@@ -36,6 +35,28 @@ class _Reference(NamedTuple):
     scalar: Scalar
     field: BlockField
 
+    def is_used(self) -> bool:
+        use = self.use()
+        return use.accessed if self.scalar.id_type else use.as_address
+
+    def use(self) -> FieldUse:
+        return self.shader.push_block()._use_at(self.scalar.offset)
+
+
+class _Layout(NamedTuple):
+    """What is known of one `Pushed.kind`.
+
+    Attributes:
+        differences: What it gets wrong.
+        references: Each with its bytes in the push, and its place in a struct's list of ids. One
+            leaves the list when it turns out to be unused.
+        reads: The image ids whose formats must be looked at in each push, with their places.
+    """
+
+    differences: list[tuple[CompiledShader, Difference]]
+    references: list[tuple[_Reference, slice, int | None]]
+    reads: list[tuple[CompiledShader, Scalar, int]]
+
 
 class _Problem(NamedTuple):
     is_certain: bool
@@ -57,126 +78,104 @@ class PushCheck:
         self._shaders = shaders
         self.usual = NO_PUSH
         self.passed: dict[tuple[Any, ...], tuple[Pushed, list[int], list[int]]] = {}
-        # For each `Pushed.kind`: what its layout gets wrong, and where it has what may refer.
-        self._layouts: dict[Any, tuple[list[tuple[CompiledShader, Difference]], Any]] = {}
+        self._layouts: dict[Any, _Layout] = {}
+        # The keys of the problems that have had their warning.
         self._warned: set[Any] = set()
-        # The image ids whose formats must be looked at in each push, once they are known.
-        self._doubtful_reads: list[tuple[CompiledShader, Scalar]] | None = None
 
     def admits(self, push: Pushed, logical: LogicalDevice, resources: Resources) -> bool:
         """Under the lock, at the push: whether there is nothing to report."""
-        needed: list[int] = []
-        for problem in self._problems(push, logical, resources, needed):
-            if problem.is_certain or problem.key not in self._warned:
-                return False
-        self._remember(push, needed)
-        return True
+        return not self._problems(push, logical, resources)
 
     def check(self, push: Pushed, logical: LogicalDevice, resources: Resources) -> None:
         """Under the lock, before the pipeline runs: raise, or warn."""
-        needed: list[int] = []
-        problems = list(self._problems(push, logical, resources, needed))
-        for problem in sorted(problems, key=lambda each: not each.is_certain):
+        while problems := self._problems(push, logical, resources):
+            problem = max(problems, key=lambda each: each.is_certain)
             if problem.is_certain:
                 raise UsageError(problem.message)
-            if problem.key not in self._warned:
-                logical.warn(problem.message)
-                self._warned.add(problem.key)
-        self._remember(push, needed)
+            logical.warn(problem.message)
+            self._warned.add(problem.key)
 
-    def _remember(self, push: Pushed, needed: list[int]) -> None:
+    def _problems(
+        self, push: Pushed, logical: LogicalDevice, resources: Resources
+    ) -> list[_Problem]:
+        """Those that are certain or new. A struct that has none is remembered."""
+        layout = self._layouts.get(push.kind) or self._compare(push, logical)
+        found = [_layout_problem(push, layout.differences)] if layout.differences else []
+        for shader, scalar, at in layout.reads if push.data else ():
+            found.append(_unreadable(shader, scalar, logical, resources, push.ids[at]))
+        # The buffers that plain addresses lie in.
+        needed = []
+        for entry in tuple(layout.references) if push.data else ():
+            reference, place, slot = entry
+            value = int.from_bytes(push.data[place], "little")
+            id = fields.plain_address(value) if slot is None else push.ids[slot]
+            if id < 0 and value:
+                if reference.scalar.id_type:
+                    continue
+                if buffer := resources.addresses.buffer_at(value):
+                    needed.append(id := buffer.id)
+            if id >= 0 and id not in resources.registry.wide:
+                continue
+            if not reference.is_used():
+                layout.references.remove(entry)
+            elif id < 0:
+                found.append(self._nowhere(reference, value, id == fields.LEFT_OUT, logical))
+            else:
+                found.append(_wide(reference, resources, id))
+        problems = [p for p in found if p and (p.is_certain or p.key not in self._warned)]
+        if not problems and isinstance(push.kind, type):
+            self._remember(push, layout, needed)
+        return problems
+
+    def _remember(self, push: Pushed, layout: _Layout, needed: list[int]) -> None:
         """Let such a push take the quick path from now on, unless its numbers decide."""
-        if not isinstance(push.kind, type):
+        if any(each.verdict == "bits" for _, each in layout.differences):
             return
-        if any(each.verdict == "bits" for _, each in self._layouts[push.kind][0]):
-            return
-        if not self._doubtful_reads:
+        if not layout.reads:
             self.usual = usual_push(push.kind)
-        if push.data is not None:
+        if push.data:
             if len(self.passed) >= _MAX_REMEMBERED:
                 self.passed.clear()
             named = [id for id in push.ids if id > 0]
             self.passed[(push.kind, *push.ids)] = push, named, named + needed
 
-    @functools.cached_property
-    def _references(self) -> list[_Reference]:
-        return [
-            _Reference(shader, scalar, field)
-            for shader in self._shaders
-            for scalar, field in shader_scalars(shader.push_block())
-            if scalar.id_type is SamplerId or (not scalar.id_type and scalar.dtype == "u8")
-        ]
-
-    def _compare(self, push: Pushed) -> tuple[list[tuple[CompiledShader, Difference]], Any]:
-        if push.kind not in self._layouts:
-            given = host_scalars(push.kind, push.size)
-            found = [
-                (shader, each)
-                for shader in self._shaders
-                for each in differences(given, shader.push_block())
-            ]
-            # An array says only by its numbers what it refers to, and a struct by its ids.
-            slots = None
-            if not isinstance(push.kind, tuple):
-                places = fields.references(push.kind.layout)
-                slots = {offset: slot for slot, (_, _, offset) in enumerate(places)}
-            if len(self._layouts) >= _MAX_REMEMBERED:
-                self._layouts.clear()
-            self._layouts[push.kind] = found, slots
-        return self._layouts[push.kind]
-
-    def _problems(
-        self, push: Pushed, logical: LogicalDevice, resources: Resources, needed: list[int]
-    ) -> Iterator[_Problem]:
-        """`needed` collects the buffers that plain addresses lie in."""
-        found, slots = self._compare(push)
-        if found:
-            yield from _layout_problems(push, found)
-        if push.data is None:
-            return
-        if self._doubtful_reads is None:
-            self._doubtful_reads = list(doubtful_reads(logical.physical, self._shaders))
-        for shader, scalar in self._doubtful_reads:
-            if slots and scalar.offset in slots:
-                id = push.ids[slots[scalar.offset]]
-                yield from _unreadable(shader, scalar, logical, resources, id)
-        for reference in self._references:
-            offset, size = reference.scalar.offset, reference.scalar.dtype.itemsize
-            value = int.from_bytes(push.data[offset : offset + size], "little")
-            if slots is None:
-                id = fields.plain_address(value)
-            elif offset in slots:
-                id = push.ids[slots[offset]]
-            else:
-                continue
-            if id < 0 and value and not reference.scalar.id_type:
-                if (buffer := resources.addresses.buffer_at(value)) is not None:
-                    needed.append(id := buffer.id)
-            elif id < 0 and value:
-                continue
-            if id < 0:
-                yield from self._nowhere(reference, value, id == fields.LEFT_OUT, logical)
-            elif id in resources.registry.wide:
-                yield from _wide(reference, resources, id)
+    def _compare(self, push: Pushed, logical: LogicalDevice) -> _Layout:
+        given, layout = host_scalars(push.kind, push.size), _Layout([], [], [])
+        # An array says only by its numbers what it refers to, and a struct by its ids.
+        is_array = isinstance(push.kind, tuple)
+        places = () if is_array else fields.references(push.kind.layout)
+        slots = {offset: slot for slot, (_, _, offset) in enumerate(places)}
+        for shader in self._shaders:
+            block = shader.push_block()
+            layout.differences.extend((shader, each) for each in differences(given, block))
+            for scalar, field in shader_scalars(block):
+                may_refer = scalar.id_type is SamplerId if scalar.id_type else scalar.dtype == "u8"
+                if may_refer and (is_array or scalar.offset in slots):
+                    place = slice(scalar.offset, scalar.offset + scalar.dtype.itemsize)
+                    reference = _Reference(shader, scalar, field)
+                    layout.references.append((reference, place, slots.get(scalar.offset)))
+        for shader, scalar in doubtful_reads(logical.physical, self._shaders):
+            if scalar.offset in slots:
+                layout.reads.append((shader, scalar, slots[scalar.offset]))
+        if len(self._layouts) >= _MAX_REMEMBERED:
+            self._layouts.clear()
+        self._layouts[push.kind] = layout
+        return layout
 
     def _nowhere(
         self, reference: _Reference, value: int, left_out: bool, logical: LogicalDevice
-    ) -> Iterator[_Problem]:
+    ) -> _Problem | None:
         """For a null pointer or sampler, or an address that is in no buffer."""
         shader, scalar, _ = reference
-        use = _use(reference)
-        if not (use.accessed if scalar.id_type else use.as_address):
-            return
         raygens = sum(each.stage is ShaderStage.RAYGEN for each in self._shaders)
-        runs = shader.stage not in _ON_DEMAND and (
-            shader.stage != ShaderStage.RAYGEN or raygens == 1
+        may_not_run = shader.stage in _ON_DEMAND or (
+            shader.stage is ShaderStage.RAYGEN and raygens > 1
         )
         # A plugin that asks the driver for addresses has buffers that the core does not know.
-        is_certain = (
-            use.always and runs and not (value and "vkGetBufferDeviceAddress" in vars(logical.vk))
-        )
+        may_be_known = value and "vkGetBufferDeviceAddress" in vars(logical.vk)
+        is_certain = reference.use().always and not may_not_run and not may_be_known
         if not (is_certain or left_out or value):
-            return
+            return None
         noun = "sampler" if scalar.id_type else "buffer"
         state, advice = "was left out" if left_out else "is null", f"Pass a {noun} for it"
         if value:
@@ -187,24 +186,20 @@ class PushCheck:
         elif not is_certain:
             advice += ", or None if the shader does not get that far"
         uses = "always uses it" if is_certain else "may use it"
-        yield _Problem(
+        return _Problem(
             is_certain,
             f"the push constant '{scalar.path}' {state}, and {_title(shader)} {uses}. {advice}.",
             (scalar.offset, bool(value)),
         )
 
 
-def _use(reference: _Reference) -> FieldUse:
-    return reference.shader.push_block()._use_at(reference.scalar.offset)
-
-
 def _title(shader: CompiledShader) -> str:
     return f"the {shader.stage.name.lower().replace('_', ' ')} shader {shader.name}"
 
 
-def _layout_problems(
+def _layout_problem(
     push: Pushed, found: list[tuple[CompiledShader, Difference]]
-) -> Iterator[_Problem]:
+) -> _Problem | None:
     """The worst difference, since the others mostly follow from it."""
     is_struct = isinstance(push.kind, type)
     has_names = is_struct or push.kind[0].names is not None
@@ -215,7 +210,7 @@ def _layout_problems(
     ]
     # An array with no names is often a way to hand over bits, so only garbage is reported.
     if not (garbage or has_names):
-        return
+        return None
     shader, difference = (garbage or found)[0]
     if is_struct:
         what = f"the struct {push.kind.__name__}"
@@ -227,40 +222,40 @@ def _layout_problems(
         what = "a structured array" if has_names else f"an array of {push.kind[0]}"
         advice = "Give it the shader's types, or use a shared struct. Bytes are pushed unchecked."
     message = f"{what} does not match the push constants of {_title(shader)}, which {difference}."
-    yield _Problem(bool(garbage), f"{message} {advice}", push.kind)
+    return _Problem(bool(garbage), f"{message} {advice}", push.kind)
 
 
 def _unreadable(
     shader: CompiledShader, scalar: Scalar, logical: LogicalDevice, resources: Resources, id: int
-) -> Iterator[_Problem]:
+) -> _Problem | None:
     """For an image that is read with no declared format."""
     if id <= 0 or id not in resources.registry.alive:
-        return
+        return None
     view = resources.images.view(id, scalar.path)
     if not logical.physical.reads_without_format(format := view.info.format):
-        yield _Problem(
+        return _Problem(
             shader.push_block()._use_at(scalar.offset).always,
             f"{_title(shader)} reads '{scalar.path}' with no declared format. That is {view}, "
             f"and {logical.physical.adapter.name} cannot read {format.name} so. Declare the format "
             "in the shader, or read it as a sampled texture.",
             (scalar.offset, format),
         )
+    return None
 
 
-def _wide(reference: _Reference, resources: Resources, id: int) -> Iterator[_Problem]:
+def _wide(reference: _Reference, resources: Resources, id: int) -> _Problem | None:
     """For a buffer that was filled with numpy's default numbers, which shaders seldom take."""
     shader, scalar, field = reference
     dtype = resources.registry.wide[id]
-    if field.pointee is None:
-        return
-    inside = [leaf.dtype for _, _, leaf in scalars(field.pointee) if leaf.dtype is not None]
-    if any(each.itemsize == 8 and (each.kind == "f") == (dtype.kind == "f") for each in inside):
-        return
-    if inside and _use(reference).as_address:
-        yield _Problem(
-            False,
-            f"{resources.buffers.records[id]} was filled with {dtype}, and '{scalar.path}' of "
-            f"{_title(shader)} points to {field.pointee.type_name}. Convert the array first, as "
-            f"with astype(np.{inside[0]}); or use view() if you mean its bits.",
-            (scalar.offset, dtype),
-        )
+    leaves = scalars(field.pointee) if field.pointee else ()
+    inside = [leaf.dtype for _, _, leaf in leaves if leaf.dtype is not None]
+    alike = (each.itemsize == 8 and (each.kind == "f") == (dtype.kind == "f") for each in inside)
+    if not field.pointee or not inside or any(alike):
+        return None
+    return _Problem(
+        False,
+        f"{resources.buffers.records[id]} was filled with {dtype}, and '{scalar.path}' of "
+        f"{_title(shader)} points to {field.pointee.type_name}. Convert the array first, as "
+        f"with astype(np.{inside[0]}); or use view() if you mean its bits.",
+        (scalar.offset, dtype),
+    )

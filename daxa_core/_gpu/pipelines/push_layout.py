@@ -64,10 +64,10 @@ class Difference(NamedTuple):
         part = "a part of " if given and given.offset != self.wanted.offset else ""
         return f"reads {self.wanted} at byte {self.wanted.offset}, where the push has {part}{has}"
 
-    def is_garbage(self, data: bytes | None, has_spare_numbers: bool) -> bool:
+    def is_garbage(self, data: bytes, has_spare_numbers: bool) -> bool:
         """Whether the shader is certain to see something that the host did not mean."""
         wanted, given = self.wanted, self.given
-        if self.verdict != "bits" or given is None or data is None:
+        if self.verdict != "bits" or given is None or not data:
             return self.verdict == "garbage"
         size, fraction = given.dtype.itemsize, _FRACTION_BITS.get(wanted.dtype.itemsize, 0)
         bits = int.from_bytes(data[given.offset : given.offset + size], "little", signed=True)

@@ -14,14 +14,12 @@ class Pushed:
             as they are.
         size: In bytes.
         ids: A struct's list of ids, with its marks for nulls and plain addresses.
-        data: The bytes. None where it stands for every value of its class that has only live ids.
+        data: The bytes. Empty where it stands for every value of its class that has only live ids.
     """
 
     __slots__ = ("data", "ids", "kind", "size")
 
-    def __init__(
-        self, kind: Any, size: int, ids: tuple[int, ...] = (), data: bytes | None = None
-    ) -> None:
+    def __init__(self, kind: Any, size: int, ids: tuple[int, ...] = (), data: bytes = b"") -> None:
         self.kind, self.size, self.ids, self.data = kind, size, ids, data
 
 

@@ -15,6 +15,8 @@ from ..._ids import ID_TYPES, BufferId, Id, address_of, fits, issued_range
 from ..._shared.struct import Struct, id_fields
 from .registry import Registry
 
+_WITHOUT_DTYPE = Struct, bytes, bytearray, list, tuple
+
 
 def check_struct(registry: Registry, value: Struct) -> None:
     if max(set(value._daxa_ids) - registry.alive, default=0) > 0:
@@ -50,9 +52,11 @@ def as_bytes(registry: Registry, data: Any, named: list[int] | None = None) -> N
 
 def dtype_of(data: Any) -> np.dtype[Any] | None:
     """The type of the numbers in data that `as_bytes` has taken. Bytes and structs have none."""
-    if isinstance(data, Struct | bytes | bytearray | list | tuple):
-        return None
-    dtype = as_array(data).dtype
+    if type(data) is not np.ndarray:
+        if isinstance(data, _WITHOUT_DTYPE):
+            return None
+        data = as_array(data)
+    dtype: np.dtype[Any] = data.dtype
     if not dtype.isnative:
         dtype = dtype.newbyteorder("=")
     return dtype if dtype.names or (dtype.kind in "fiu" and dtype.itemsize > 1) else None
