@@ -168,6 +168,34 @@ def test_differences_that_may_be_meant(device, saxpy, ones):
         record(saxpy, Bits(**fields, a=1))
 
 
+@wide
+def test_a_struct_from_the_shaders_own_file_always_fits(device, language):
+    text = """
+    struct Part { daxa_f32mat2x2 turn; daxa_b32 on; daxa_SamplerIndex filters[1]; };
+    struct All {
+        daxa_f32mat3x2 move; Part parts[2]; daxa_f64 fine; daxa_i32 grid[2][1];
+        daxa_ImageViewId view; daxa_BufferId words; daxa_DeviceAddress raw; daxa_TlasId scene;
+    };
+    DAXA_DECL_BUFFER_PTR(All)
+    struct Push { daxa_RWBufferPtr(All) copy; All value; };
+    """
+    head = f"{glsl.DAXA}{text}DAXA_DECL_PUSH_CONSTANT(Push, push)\n"
+    leaves = "move fine grid view words raw scene parts[0].on parts[1].turn parts[1].filters"
+    body = "".join(f"deref(push.copy).{each} = push.value.{each};" for each in leaves.split())
+    shader = (
+        glsl.glsl(f"{head}void main() {{ {body} }}")
+        if language == "glsl"
+        else hlsl.hlsl(head + hlsl.main(body))
+    )
+    host = shared(text)
+    value = host.All(
+        move=np.arange(6).reshape(2, 3), parts=[{"on": True}, {"turn": np.eye(2)}], raw=8
+    )
+    push = host.Push(copy=device.create_buffer(256), value=value)
+    record(device.create_compute_pipeline(shader), push, np.asarray(push))
+    assert device.read_buffer(push.copy).tobytes().startswith(bytes(value))
+
+
 def test_swapped_names_of_one_kind_warn(device):
     shader = kernel("uint target; uint amount;", "buffers[push.target].words[0] = push.amount;")
     with warned_once("reads 'target' .* has 'amount'"):

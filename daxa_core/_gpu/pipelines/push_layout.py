@@ -16,6 +16,7 @@ from ..._shared import fields
 
 # A float32 with fewer bits than this is denormal, which means that it holds an integer's.
 _FRACTION_BITS = {2: 10, 4: 23, 8: 52}
+_INDEX = re.compile(r"\[\d+\]")
 
 
 class Scalar(NamedTuple):
@@ -151,7 +152,12 @@ def _cannot_refer(given: Scalar, wanted: Scalar, paths: set[str]) -> bool:
 
 
 def _is_renamed(given: Scalar, wanted: Scalar, paths: set[str]) -> bool:
-    if not given.name or not wanted.name or given.path == wanted.path:
+    # A matrix's indices come in either order, so only the names count.
+    if (
+        not given.name
+        or not wanted.name
+        or _INDEX.sub("", given.path) == _INDEX.sub("", wanted.path)
+    ):
         return False
     if wanted.path in paths:
         return True
