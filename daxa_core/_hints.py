@@ -51,8 +51,11 @@ def for_language(claim: str) -> str:
     return ""
 
 
-def for_source(text: str, plugins_in_use: Container[str]) -> list[str]:
-    """Advice for each plugin whose macros `text` uses, and which is not in use."""
+def for_source(text: str, plugins_in_use: Container[str], *, has_header: bool) -> list[str]:
+    """Advice for each plugin whose macros `text` uses, and which is not in use.
+
+    `has_header` says whether the text has asked for any header of Daxa's.
+    """
     advice = []
     for plugin, pattern in _MACROS.items():
         if plugin not in plugins_in_use and (found := re.search(rf"\b({pattern})\b", text)):
@@ -60,6 +63,6 @@ def for_source(text: str, plugins_in_use: Container[str]) -> list[str]:
                 f"{found[0]} comes from the distribution daxa-{plugin.replace('_', '-')}, "
                 "which is not installed or was left out. Install it."
             )
-    if "include" not in text and (found := re.search(r"\b(DAXA_DECL_|daxa_)\w+", text)):
+    if not has_header and (found := re.search(r"\b(DAXA_DECL_|daxa_)\w+", text)):
         advice.append(f"{found[0]} needs `#include <daxa/daxa.inl>` before it.")
     return advice

@@ -11,7 +11,6 @@ from typing import Any, Protocol
 
 from .. import _checks as checks
 from .._errors import DaxaError, Diagnostic, PluginError, ShaderCompileError
-from .._hints import for_source
 from .sources import Source, SourceError, Sources, line_of_include, literal_includes
 from .stage import ShaderStage
 
@@ -182,7 +181,7 @@ class CompileRequest:
         lines += map(str, located[:_MAX_SHOWN])
         if len(located) > _MAX_SHOWN:
             lines.append(f"... and {len(located) - _MAX_SHOWN} more.")
-        lines += for_source(self._sources.user_code(), self._plugins.names())
+        lines += self._sources.advice(self._plugins.names())
         return ShaderCompileError("\n".join(lines), located)
 
 

@@ -6,12 +6,13 @@ import codecs
 import os
 import re
 import stat
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from .._cache import digest
 from .._errors import DaxaError, Diagnostic
+from .._hints import for_source
 from .header import Header
 
 MAX_SOURCE_BYTES = 8 << 20
@@ -245,8 +246,11 @@ class Sources:
         if (located := self.locate(diagnostic)) not in self.warnings:
             self.warnings.append(located)
 
-    def user_code(self) -> str:
-        return "".join(source.code for source in self.by_name.values() if not source.is_header)
+    def advice(self, plugins_in_use: Container[str]) -> list[str]:
+        """What to install or include, for the names of Daxa's that the user's code has."""
+        own = [source for source in self.by_name.values() if not source.is_header]
+        code = "".join(source.code for source in own)
+        return for_source(code, plugins_in_use, has_header=len(own) < len(self.by_name))
 
     def _first(self, folders: Sequence[Path], name: str) -> Source | None:
         return next(filter(None, (self._file(folder / name) for folder in folders)), None)

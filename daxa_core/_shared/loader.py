@@ -150,7 +150,8 @@ class SharedFile:
 
     def _hints(self) -> list[str]:
         code = " ".join(text for text, _, _ in self._record["lines"])
-        return _hints.for_source(code, self._plugins.names())
+        has_header = "DAXA_LANGUAGE" in self._macros
+        return _hints.for_source(code, self._plugins.names(), has_header=has_header)
 
     def _explain(self, name: str, error: Unreadable) -> str:
         _, file, line = error.token
@@ -236,7 +237,7 @@ def read(shader: Shader, chosen: Plugins) -> SharedFile:
         main = sources.open_main(shader.path, shader.source, shader.name)
         lines, expansions, skipped = preprocess(sources, main, macros)
     except (SourceError, SharedFileError) as error:
-        advice = _hints.for_source(sources.user_code(), chosen.names())
+        advice = sources.advice(chosen.names())
         raise SharedFileError("\n".join([str(error), *advice])) from None
     warnings = [str(each) for each in sources.warnings]
     record = {"lines": lines, "macros": expansions, "skipped": skipped, "warnings": warnings}

@@ -14,6 +14,7 @@ specification's names. An instruction that they lack is read and written all the
 
 from ..pickling import name_publicly
 from ._constants import constant_values
+from ._indices import widen_narrow_indices
 from ._module import (
     ACCESS_CHAINS,
     ATOMICS,
@@ -49,6 +50,7 @@ __all__ = [
     "SpirvError",
     "string_words",
     "mark_non_uniform",
+    "widen_narrow_indices",
     "constant_values",
     "Op",
     "TYPES",

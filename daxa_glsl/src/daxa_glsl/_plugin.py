@@ -21,7 +21,7 @@ class Glsl(Frontend):
     isolated = True
 
     def version(self) -> str:
-        from ._locate import version
+        from ._glslang.locate import version
 
         return version()
 

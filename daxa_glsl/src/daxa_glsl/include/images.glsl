@@ -21,6 +21,11 @@
     _DAXA_DECL_TABLE(DAXA_SAMPLED_IMAGE_LAYOUT, i##TEXTURE) \
     _DAXA_DECL_TABLE(DAXA_SAMPLED_IMAGE_LAYOUT, u##TEXTURE)
 #define _DAXA_VIEW(TABLE, ID) TABLE[nonuniformEXT(daxa_image_view_id_to_index(ID))]
+// Metal has separate types for depth textures, and an array that is compared with gets that type.
+// So shadow samplers have arrays of their own, or colour textures would be read as grey there.
+#define _DAXA_DECL_DEPTH_TABLE(TYPE) DAXA_SAMPLED_IMAGE_LAYOUT uniform TYPE daxa_depth_##TYPE##_table[];
+#define _DAXA_SHADOW(D, ID, S) \
+    sampler##D##Shadow(_DAXA_VIEW(daxa_depth_texture##D##_table, ID), daxa_samplerShadow(S))
 
 _DAXA_DECL_TABLE(DAXA_SAMPLER_LAYOUT, sampler)
 _DAXA_DECL_TABLE(DAXA_SAMPLER_LAYOUT, samplerShadow)
@@ -37,7 +42,8 @@ _DAXA_DECL_TABLES(image1D, texture1D)
 #define daxa_sampler1D(ID, S) sampler1D(daxa_texture1D(ID), daxa_sampler(S))
 #define daxa_isampler1D(ID, S) isampler1D(daxa_itexture1D(ID), daxa_sampler(S))
 #define daxa_usampler1D(ID, S) usampler1D(daxa_utexture1D(ID), daxa_sampler(S))
-#define daxa_sampler1DShadow(ID, S) sampler1DShadow(daxa_texture1D(ID), daxa_samplerShadow(S))
+_DAXA_DECL_DEPTH_TABLE(texture1D)
+#define daxa_sampler1DShadow(ID, S) _DAXA_SHADOW(1D, ID, S)
 
 _DAXA_DECL_TABLES(image2D, texture2D)
 #define daxa_image2D(ID) _DAXA_VIEW(daxa_image2D_table, ID)
@@ -49,7 +55,8 @@ _DAXA_DECL_TABLES(image2D, texture2D)
 #define daxa_sampler2D(ID, S) sampler2D(daxa_texture2D(ID), daxa_sampler(S))
 #define daxa_isampler2D(ID, S) isampler2D(daxa_itexture2D(ID), daxa_sampler(S))
 #define daxa_usampler2D(ID, S) usampler2D(daxa_utexture2D(ID), daxa_sampler(S))
-#define daxa_sampler2DShadow(ID, S) sampler2DShadow(daxa_texture2D(ID), daxa_samplerShadow(S))
+_DAXA_DECL_DEPTH_TABLE(texture2D)
+#define daxa_sampler2DShadow(ID, S) _DAXA_SHADOW(2D, ID, S)
 
 _DAXA_DECL_TABLES(image3D, texture3D)
 #define daxa_image3D(ID) _DAXA_VIEW(daxa_image3D_table, ID)
@@ -72,7 +79,8 @@ _DAXA_DECL_TABLES(imageCube, textureCube)
 #define daxa_samplerCube(ID, S) samplerCube(daxa_textureCube(ID), daxa_sampler(S))
 #define daxa_isamplerCube(ID, S) isamplerCube(daxa_itextureCube(ID), daxa_sampler(S))
 #define daxa_usamplerCube(ID, S) usamplerCube(daxa_utextureCube(ID), daxa_sampler(S))
-#define daxa_samplerCubeShadow(ID, S) samplerCubeShadow(daxa_textureCube(ID), daxa_samplerShadow(S))
+_DAXA_DECL_DEPTH_TABLE(textureCube)
+#define daxa_samplerCubeShadow(ID, S) _DAXA_SHADOW(Cube, ID, S)
 
 _DAXA_DECL_TABLES(image1DArray, texture1DArray)
 #define daxa_image1DArray(ID) _DAXA_VIEW(daxa_image1DArray_table, ID)
@@ -84,7 +92,8 @@ _DAXA_DECL_TABLES(image1DArray, texture1DArray)
 #define daxa_sampler1DArray(ID, S) sampler1DArray(daxa_texture1DArray(ID), daxa_sampler(S))
 #define daxa_isampler1DArray(ID, S) isampler1DArray(daxa_itexture1DArray(ID), daxa_sampler(S))
 #define daxa_usampler1DArray(ID, S) usampler1DArray(daxa_utexture1DArray(ID), daxa_sampler(S))
-#define daxa_sampler1DArrayShadow(ID, S) sampler1DArrayShadow(daxa_texture1DArray(ID), daxa_samplerShadow(S))
+_DAXA_DECL_DEPTH_TABLE(texture1DArray)
+#define daxa_sampler1DArrayShadow(ID, S) _DAXA_SHADOW(1DArray, ID, S)
 
 _DAXA_DECL_TABLES(image2DArray, texture2DArray)
 #define daxa_image2DArray(ID) _DAXA_VIEW(daxa_image2DArray_table, ID)
@@ -96,7 +105,8 @@ _DAXA_DECL_TABLES(image2DArray, texture2DArray)
 #define daxa_sampler2DArray(ID, S) sampler2DArray(daxa_texture2DArray(ID), daxa_sampler(S))
 #define daxa_isampler2DArray(ID, S) isampler2DArray(daxa_itexture2DArray(ID), daxa_sampler(S))
 #define daxa_usampler2DArray(ID, S) usampler2DArray(daxa_utexture2DArray(ID), daxa_sampler(S))
-#define daxa_sampler2DArrayShadow(ID, S) sampler2DArrayShadow(daxa_texture2DArray(ID), daxa_samplerShadow(S))
+_DAXA_DECL_DEPTH_TABLE(texture2DArray)
+#define daxa_sampler2DArrayShadow(ID, S) _DAXA_SHADOW(2DArray, ID, S)
 
 _DAXA_DECL_TABLES(imageCubeArray, textureCubeArray)
 #define daxa_imageCubeArray(ID) _DAXA_VIEW(daxa_imageCubeArray_table, ID)
@@ -108,7 +118,8 @@ _DAXA_DECL_TABLES(imageCubeArray, textureCubeArray)
 #define daxa_samplerCubeArray(ID, S) samplerCubeArray(daxa_textureCubeArray(ID), daxa_sampler(S))
 #define daxa_isamplerCubeArray(ID, S) isamplerCubeArray(daxa_itextureCubeArray(ID), daxa_sampler(S))
 #define daxa_usamplerCubeArray(ID, S) usamplerCubeArray(daxa_utextureCubeArray(ID), daxa_sampler(S))
-#define daxa_samplerCubeArrayShadow(ID, S) samplerCubeArrayShadow(daxa_textureCubeArray(ID), daxa_samplerShadow(S))
+_DAXA_DECL_DEPTH_TABLE(textureCubeArray)
+#define daxa_samplerCubeArrayShadow(ID, S) _DAXA_SHADOW(CubeArray, ID, S)
 
 _DAXA_DECL_TABLES(image2DMS, texture2DMS)
 #define daxa_image2DMS(ID) _DAXA_VIEW(daxa_image2DMS_table, ID)

@@ -14,6 +14,7 @@
 #define _DAXA_HEAD(NAME, STAGE) struct NAME {
 #define _DAXA_ATTACH(KIND, NAME, ACCESS, VIEW)
 #define DAXA_DECL_TASK_HEAD_END };
+#define _DAXA_BLOB_TYPE(HEAD) HEAD
 #else
 #define _DAXA_HEAD(NAME, STAGE) namespace NAME { struct AttachmentShaderBlob {
 #define _DAXA_ATTACH(KIND, NAME, ACCESS, VIEW)
@@ -23,17 +24,11 @@
 
 // Two macros changed between Daxa's versions, and take both forms. A head's name may be followed by
 // a count, which is ignored. DAXA_TH_BLOB(HEAD, FIELD) is a member, and DAXA_TH_BLOB(HEAD) its type.
-#if DAXA_LANGUAGE == DAXA_LANGUAGE_GLSL
-// GLSL has no variadic macros, so its frontend chooses the form.
-#define DAXA_DECL_TASK_HEAD_BEGIN daxa_overloads(struct daxa_1 {, struct daxa_1 {)
-#define DAXA_TH_BLOB daxa_overloads(daxa_1, daxa_1 daxa_2;)
-#else
 #define _DAXA_FIRST(FIRST, ...) FIRST
 #define _DAXA_THIRD(FIRST, SECOND, THIRD, ...) THIRD
 #define _DAXA_BLOB_MEMBER(HEAD, FIELD) _DAXA_BLOB_TYPE(HEAD) FIELD;
 #define DAXA_DECL_TASK_HEAD_BEGIN(...) _DAXA_HEAD(_DAXA_FIRST(__VA_ARGS__, 0), ANY_COMMAND)
 #define DAXA_TH_BLOB(...) _DAXA_THIRD(__VA_ARGS__, _DAXA_BLOB_MEMBER, _DAXA_BLOB_TYPE, 0)(__VA_ARGS__)
-#endif
 
 #if DAXA_SHADER
 #define _DAXA_TH_ADDRESS daxa_u64

@@ -15,8 +15,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from ._layouts import Layouts
-from ._spirv import Module, Op
+from daxa_core.spirv import (
+    Module,
+)
+
+from .layouts import Layouts
 
 _BLOCK = re.compile(
     r"layout ?\([^(){};]*(?P<wish>daxa_(?P<kind>block|element)_align ?\((?P<wanted>[^{};]*)\))"
@@ -44,16 +47,16 @@ class ReferenceBlocks:
         """Learn the layouts from the compiled code, and say whether that changes the code."""
         blocks = {block["name"]: block["kind"] for block in _BLOCK.finditer(self._code)}
         before, layouts = self.code(), Layouts(module)
-        for each in module.declarations:
-            if each.op == Op.NAME and each.text(1) in blocks and each.args[0] in layouts.known:
-                size, least = layouts.known[each.args[0]]
+        for block, name in module.names().items():
+            if name in blocks and block in layouts.known:
+                size, least = layouts.known[block]
                 stride = -(-size // least) * least
-                most = stride & -stride if blocks[each.text(1)] == "element" else 1 << 30
-                self._bounds[each.text(1)] = least, max(least, most)
+                most = stride & -stride if blocks[name] == "element" else 1 << 30
+                self._bounds[name] = least, max(least, most)
         return self.code() != before
 
     def _alignment(self, block: re.Match[str]) -> str:
-        wanted = block["wanted"]
+        wanted = block["wanted"].strip(" ")
         if (bounds := self._bounds.get(block["name"])) is None:
             return wanted
         least, most = bounds

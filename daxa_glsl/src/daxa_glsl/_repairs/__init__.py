@@ -1,0 +1,1 @@
+"""What GLSL lacks and what glslang leaves wrong, mended in the code or in the module."""
