@@ -20,8 +20,11 @@ ALIGNED, NON_WRITABLE = 2, 24
         ("BufferPtr", "atomicOr(deref(p), 1)", 0),
     ],
 )
+@pytest.mark.filterwarnings("ignore::daxa_core.ShaderWarning")
 def test_the_driver_is_told_of_a_pointer_that_is_only_read(kind, use, marks):
-    shader = compile_glsl(f"{DAXA}void main() {{ daxa_{kind}(int) p; {use}; }}")
+    shader = compile_glsl(f"{DAXA}void main() {{ daxa_{kind}(int) p;\n{use}; }}")
+    is_wrong = kind == "BufferPtr" and not marks
+    assert [each.line for each in shader.warnings] == [3] * is_wrong
     assert [each[2] for each in operands(shader, MEMBER_DECORATE)].count(NON_WRITABLE) == marks
 
 
@@ -107,4 +110,4 @@ def test_a_pointer_to_another_type_is_no_argument():
         uint read(daxa_BufferPtr(uint) pointer) {{ return deref(pointer); }}
         void main() {{ deref(numbers) = read(numbers); }}"""
     said = "passes a daxa_RWBufferPtr(float) to a function that takes a daxa_BufferPtr(uint)"
-    assert said in str(refusal(text))
+    assert f"<source>:4: a call {said}" in str(refusal(text))

@@ -1,7 +1,5 @@
 """Pointers on the device, against numpy."""
 
-import contextlib
-
 import numpy as np
 import pytest
 
@@ -135,8 +133,7 @@ def test_a_write_through_a_read_only_pointer_works_as_in_daxa(device, tmp_path, 
     body = "deref_i(push.numbers, i + 1) = 7;"
     body += f"{add}(deref(push.numbers), deref_i(push.numbers, i + 1));"
     numbers = device.create_buffer(data=np.zeros(1 + COUNT, np.uint32))
-    warns = pytest.warns(daxa.ShaderWarning, match="daxa_RWBufferPtr")
-    with warns if language == "hlsl" else contextlib.nullcontext():
+    with pytest.warns(daxa.ShaderWarning, match="daxa_RWBufferPtr"):
         dispatch(device, tmp_path, text, body, language)[1](numbers=numbers)
     assert device.read_buffer(numbers, np.uint32).tolist() == [28, 7, 7, 7, 7]
 

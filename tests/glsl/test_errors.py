@@ -1,9 +1,12 @@
-"""Errors point at the user's own line, and what would hang or crash glslang is refused."""
+"""Errors point at the user's own line, and what would never end is refused."""
+
+import re
 
 import pytest
 
 import daxa_core as daxa
-from support.glsl import DAXA, MAIN, compile_glsl, refusal, workgroup
+from daxa_glsl._preprocessor import macros
+from support.glsl import DAXA, MAIN, compile_glsl, glsl, refusal, workgroup
 
 # All that could shift a line number.
 SHIFTS = f"""#version 460
@@ -56,7 +59,16 @@ def test_an_error_after_an_include_names_the_real_file(tmp_path):
         (f'\n#include "gone.h"\n{MAIN}', 2, "cannot find the include 'gone.h'"),
         (f"// old\n#version 110\n{MAIN}", 2, "Write #version 460"),
         ("void main() {\n    int x;\n\n", 2, "end of file"),
-        (f"#if 1\n{MAIN}", 2, "missing #endif"),
+        (f"\n#if 1\n{MAIN}", 2, "missing #endif"),
+        (f"{MAIN}/* no end\n\n", 2, "comment has no end"),
+        (f"{MAIN}#else", 2, "has no #if"),
+        (f"#define A 1\n#define A 2\n{MAIN}", 2, "defined again"),
+        (f"#define F(a, b) a\n{MAIN}\nint x = F(1);", 4, "F(a, b) is given 1 argument."),
+        (f"#define F(a) a\n{MAIN}int x = F(1;\n\n", 3, "not closed"),
+        (f"#if 1 / 0\n#endif\n{MAIN}", 1, "divides by zero"),
+        (f"\n#inculde <a>\n{MAIN}", 2, "no directive #inculde"),
+        ("#line 40\nint x = nope;", 40, "nope"),
+        ("void main() {\nsubgroupElect(); }", 2, "GL_KHR_shader_subgroup_basic"),
         ("void main() {\nint x = 1 \N{MINUS SIGN} 2; }", 2, "only ASCII"),
     ],
 )
@@ -94,8 +106,8 @@ def test_endless_includes(files):
         doubling("", 60) + "#if M60 1\n#endif",
         doubling("x", 15) + "M15 " * 100,
         doubling("x", 60) + "#define JOIN(a, b) a##b\nJOIN(M, 60)",
-        "#define TWICE(x) x x\n" + "TWICE(" * 60 + ")" * 60,
-        "#define TWICE(x) x x\n#define AGAIN TWICE\n" + "AGAIN(" * 60 + ")" * 60,
+        "#define TWICE(x) x x\n" + "TWICE(" * 60 + "1" + ")" * 60,
+        "#define TWICE(x) x x\n#define AGAIN TWICE\n" + "AGAIN(" * 60 + "1" + ")" * 60,
         "#define JOIN(x) x##x\n#define LONG(x) JOIN(x)\n" + "LONG(" * 60 + "a" + ")" * 60,
         "#define F0(x) x x\n"
         + "".join(f"#define F{n}(x) F{n - 1}(F{n - 1}(x))\n" for n in range(1, 9))
@@ -104,10 +116,17 @@ def test_endless_includes(files):
     ],
     ids=range(9),
 )
-def test_runaway_macros(text):
+def test_runaway_macros(monkeypatch, text):
+    monkeypatch.setenv("DAXA_COMPILE_IN_PROCESS", "1")
+    monkeypatch.setattr(macros, "MAX_TOKENS", 50_000)  # The real limit takes seconds to reach.
     error = refusal(text)
     assert "runs away" in str(error)
     assert error.diagnostics[0].source_line
+
+
+@pytest.mark.once
+def test_a_runaway_macro_is_refused_before_any_limit_of_the_worker():
+    assert "'M60' runs away" in str(refusal(doubling("x", 60) + "M60"))
 
 
 def test_tame_macros_pass():
@@ -115,21 +134,47 @@ def test_tame_macros_pass():
     assert compile_glsl(text).reflect().local_size[0] == 513
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        "x = " + "x + " * 50_000 + "x;",
-        "x, " * 50_000 + "x;",
-        "x = (" + "x, " * 50_000 + "x);",
-        "x" + ".yx" * 50_000 + ";",
-        "#if " + "(" * 50_000 + "1" + ")" * 50_000 + "\n#endif",
-    ],
-    ids=range(5),
-)
-def test_chains_that_would_overflow_the_stack(line):
-    error = refusal(f"void main() {{ vec2 x;\n{line}\n}}")
+@pytest.mark.once
+def test_long_chains_compile_and_a_condition_that_is_too_deep_is_refused():
+    chains = ["x = " + "x + " * 10_000 + "x;", "x = (" + "x, " * 10_000 + "x);"]
+    assert compile_glsl(f"void main() {{ vec2 x; {''.join(chains)} }}").spirv
+    error = refusal("\n#if " + "(" * 50_000 + "1" + ")" * 50_000 + "\n#endif")
     assert place(error) == ("<source>", 2)
     assert "Split it" in str(error)
+
+
+@pytest.mark.once
+def test_what_crashes_glslang_leaves_the_next_compile_working():
+    (result,) = daxa.compile_shaders([glsl(f"#pragma STDGL invariant\n{MAIN}")], return_errors=True)
+    assert isinstance(result, daxa.CompiledShader) or "the compiler crashed" in str(result)
+    assert compile_glsl(workgroup(2)).reflect().local_size[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("statement", "advice"),
+    [
+        ("push.x[1] = 2.0;", "element i of push.x is deref_i(push.x, i)"),
+        ("float y = 2 * push.x[1];", "deref_i(push.x, i)"),
+        ("float y = push.z; y = nope;", "'z' : no such field"),
+        ("push.n = 1;", "can't modify a uniform"),
+    ],
+)
+def test_one_message_in_the_users_words(statement, advice):
+    head = "struct Push { daxa_RWBufferPtr(float) x; int n; };\nDAXA_DECL_PUSH_CONSTANT(Push, push)"
+    error = refusal(f"{DAXA}{head}\nvoid main() {{ {statement} }}")
+    assert len(error.diagnostics) == 1
+    assert advice in str(error)
+    assert not re.search("anon@|highp|#include", str(error))
+
+
+def test_the_header_is_advised_only_where_it_is_missing():
+    mistake = "struct S { daxa_u33 a; }; // An include would not help.\n"
+    for has_header in (False, True):
+        text = DAXA * has_header + mistake
+        with pytest.raises(daxa.SharedFileError) as on_host:
+            daxa.load_shared(source=text)["S"]
+        for error in (refusal(text), on_host.value):
+            assert ("needs `#include" in str(error)) != has_header
 
 
 @pytest.mark.parametrize("table", ["float[]({})", "{{{}}}"])

@@ -69,7 +69,7 @@ def test_a_plain_shader_gets_nothing_of_ours():
 
 def test_defines():
     assert value_of("TWICE(N) + ON", defines={"N": 4, "ON": True, "TWICE(x)": "(2 * (x))"}) == 9
-    assert "#define GL_MINE 1, from defines=" in str(refusal(MAIN, defines={"GL_MINE": 1}))
+    assert "#define F(a, a) 1, from defines=" in str(refusal(MAIN, defines={"F(a, a)": 1}))
 
 
 def test_includes_are_searched_beside_the_file_then_the_shader_then_in_include_dirs(tmp_path):
@@ -88,13 +88,17 @@ def test_includes_are_searched_beside_the_file_then_the_shader_then_in_include_d
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     shader = daxa.Shader(tmp_path / "src/main.glsl", include_dirs=[tmp_path / "more"])
-    assert daxa.compile_shader(shader, cache=False).reflect().local_size[0] == 15
+    with pytest.warns(daxa.ShaderWarning, match=r"a\.h:3: .*src.c\.h, which hides .*more.c\.h"):
+        assert daxa.compile_shader(shader, cache=False).reflect().local_size[0] == 15
 
 
 def test_another_entry_point():
     text = "layout(binding = 7) buffer B { int b; };\nvoid store() { b = 1; }\n" + MAIN
     assert compile_glsl(text).reflect().bindings == ()
     assert compile_glsl(text, entry_point="store").reflect().bindings[0].binding == 7
+    overloaded = text + "void store(int x) { b = x; }\nvoid first() { store(); store(2); }"
+    for name in ("store", "first"):
+        assert compile_glsl(overloaded, entry_point=name).reflect().bindings[0].binding == 7
     assert "no function 'void stor()'" in str(refusal(text, entry_point="stor"))
     assert "no function 'void main()'" in str(refusal(""))
 

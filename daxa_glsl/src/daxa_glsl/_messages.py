@@ -93,6 +93,6 @@ def _read(log: str, severity: str) -> list[Finding]:
 def _reworded(message: str) -> str:
     message = _QUALIFIERS.sub("", message.removeprefix("'' :"))
     # glslang's own name for a block that has none, as the push constant's has.
-    message = re.sub(r' "anon@\d+"', "", message)
+    message = re.sub(r""" "anon@\d+"| in structure 'anon@\d+'""", "", message)
     message = re.sub(r"'?anon@\d+'?", "the block", message)
     return " ".join(message.replace("reference'", "pointer'").split())

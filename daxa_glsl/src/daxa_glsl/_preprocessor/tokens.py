@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import re
 from typing import NamedTuple
 
@@ -81,7 +82,12 @@ def _blank(found: re.Match[str]) -> str:
 
 def _spliced_tokens(line: str) -> list[str]:
     """A splice may lie inside a token, whose line's end then comes after it."""
-    inside = re.compile(rf"(?<=[^\s{_SPLICE}]){_SPLICE}+(?=[^\s{_SPLICE}])")
-    joined, count = inside.sub("", line), line.count(_SPLICE)
-    tokens = TOKEN.findall(joined.replace(_SPLICE, NEW_LINE))
-    return [*tokens, *NEW_LINE * (count - joined.count(_SPLICE))]
+    *pieces, _ = line.split(_SPLICE)
+    splices = list(itertools.accumulate(map(len, pieces)))[::-1]
+    tokens = []
+    for found in TOKEN.finditer(line.replace(_SPLICE, "")):
+        while splices and splices[-1] <= found.start():
+            splices.pop()
+            tokens.append(NEW_LINE)
+        tokens.append(found[0])
+    return tokens + [NEW_LINE] * len(splices)

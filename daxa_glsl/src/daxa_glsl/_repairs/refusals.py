@@ -7,6 +7,7 @@ import re
 from .constants import PATCH_VERTICES
 
 _ERROR = re.compile(r"^ERROR: [^:\n]*:(\d+):(.*)", re.MULTILINE)
+_NEXT_VARIABLE = re.compile(r",\s(\w+)(?= [=,;\[])")
 _TYPE = re.compile(r"\s*((?:\w+\s+)+)\w+\s*[=,\[]")
 
 
@@ -16,20 +17,21 @@ def reworded(code: str, log: str) -> str:
     lines = code.split("\n")
     if error is None or not 0 < (number := int(error[1])) <= len(lines):
         return code
-    line = lines[number - 1]
     if "must be gl_MaxPatchVertices" in error[2]:
-        line = line.replace(f"[ {PATCH_VERTICES} ]", "[ ]", 1)
+        lines[number - 1] = lines[number - 1].replace(f"[ {PATCH_VERTICES} ]", "[ ]", 1)
     elif "unexpected TYPE_NAME" in error[2]:
-        line = _split_declaration(" ".join(lines[: number - 1]), line)
-    return "\n".join([*lines[: number - 1], line, *lines[number:]])
+        lines[:number] = [_split_declaration("\n".join(lines[:number]))]
+    return "\n".join(lines)
 
 
-def _split_declaration(above: str, line: str) -> str:
+def _split_declaration(code: str) -> str:
     """After a comma, glslang cannot declare a variable that has the name of a struct."""
-    structs = set(re.findall(r"\bstruct\s+(\w+)", f"{above} {line}"))
-    for comma in re.finditer(r", (\w+) [=,;\[]", line):
-        statement = re.split(r"[;{}]", f"{above} {line[: comma.start() + 1]}")[-1]
+    structs = set(re.findall(r"\bstruct\s+(\w+)", code))
+    for comma in _NEXT_VARIABLE.finditer(code, max(0, code.rfind("\n") - 1)):
+        statement = re.split(r"[;{}]", code[: comma.end()])[-1]
         kind = _TYPE.match(statement)
         if kind and comma[1] in structs and statement.count("(") == statement.count(")"):
-            return f"{line[: comma.start()]}; {kind[1]}{line[comma.start(1) :]}"
-    return line
+            return (
+                f"{code[: comma.start()]}; {' '.join(kind[1].split())}{code[comma.start() + 1 :]}"
+            )
+    return code
