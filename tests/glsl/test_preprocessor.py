@@ -43,7 +43,7 @@ def test_comments_and_splices_keep_the_lines():
     run, definition, second, include, _ = split(text)
     assert [token for token in run.tokens if token != "\n"] == ["a", "b"]
     assert (definition.line, definition.text.split()) == (3, ["A", "1", "+", "2"])
-    assert second == (5, ["long", '"//"', "\n", "\n", "f", "\n"])
+    assert second == (5, ["long", "\n", '"//"', "\n", "f", "\n"])
     assert include == (8, "include", "<a//b>")
 
 

@@ -68,7 +68,9 @@ def test_files_and_defines_key_it(tmp_path, language, compiles):
     (tmp_path / "far/n.h").write_text("#define N 2")
     assert width() == (2, 5)
     (tmp_path / "n.h").write_text("#define N 3")  # Hides the other.
-    assert [width(), width()] == [(3, 6), (3, 6)]
+    with pytest.warns(daxa.ShaderWarning, match="which hides") as warned:
+        assert [width(), width()] == [(3, 6), (3, 6)]
+    assert [each.filename for each in warned] == [__file__] * 2  # The second is from the cache.
 
 
 def test_the_stage_entry_point_plugins_and_compiler_key_it(

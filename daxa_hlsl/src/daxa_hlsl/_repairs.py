@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from daxa_core.spirv import (
-    ACCESS_CHAINS,
     Capability,
     Decoration,
     ExecutionModel,
@@ -12,6 +11,7 @@ from daxa_core.spirv import (
     MemoryModel,
     Module,
     Op,
+    widen_narrow_indices,
 )
 
 from ._built_ins import built_ins
@@ -31,7 +31,8 @@ _VOLATILE = {
 
 def repair(module: Module) -> None:
     _size_constants(module)
-    _convert_integers(module)
+    widen_narrow_indices(module)
+    _convert_signed_addresses(module)
     _mark_volatile(module)
     _drop_strides_of_descriptors(module)
     if Capability.RayTracingKHR not in module.capabilities():
@@ -46,34 +47,17 @@ def _size_constants(module: Module) -> None:
             args[2:] = [0] * words[args[0]]
 
 
-def _convert_integers(module: Module) -> None:
-    """SPIR-V reads every index as signed, and converts a pointer only to an unsigned integer."""
-    integers = {id: (width, signed) for id, width, signed in module.find(Op.TypeInt)}
-    narrow = {id for id, (width, signed) in integers.items() if width < 32 and not signed}
-    values = module.values() if narrow else {}
+def _convert_signed_addresses(module: Module) -> None:
+    """SPIR-V converts a pointer only to an unsigned integer."""
+    signed = {id: width for id, width, is_signed in module.find(Op.TypeInt) if is_signed}
     code = []
     for op, args in module.code:
-        if op in ACCESS_CHAINS:
-            for place, index in enumerate(args[3:], 3):
-                if index in values and values[index].args[0] in narrow:
-                    args[place] = module.new_id()
-                    wide = module.declare_type(Op.TypeInt, 32, 0)
-                    code.append(Instruction(Op.UConvert, [wide, args[place], index]))
-        elif op == Op.ConvertPtrToU and integers[args[0]][1]:
-            unsigned = module.declare_type(Op.TypeInt, integers[args[0]][0], 0)
+        if op == Op.ConvertPtrToU and args[0] in signed:
+            unsigned = module.declare_type(Op.TypeInt, signed[args[0]], 0)
             code.append(Instruction(op, [unsigned, address := module.new_id(), args[2]]))
             op, args = Op.Bitcast, [*args[:2], address]
         code.append(Instruction(op, args))
     module.code = code
-
-
-def _drop_strides_of_descriptors(module: Module) -> None:
-    """An older Slang gives an array of acceleration structures a stride."""
-    structures = {args[0] for args in module.find(Op.TypeAccelerationStructureKHR)}
-    arrays = {a[0] for a in module.find(Op.TypeArray, Op.TypeRuntimeArray) if a[1] in structures}
-    module.declarations = [
-        each for each in module.declarations if each.op != Op.Decorate or each.args[0] not in arrays
-    ]
 
 
 def _mark_volatile(module: Module) -> None:
