@@ -35,7 +35,7 @@ void main()
     vec4 x = SOURCE(gl_GlobalInvocationID.x), y = x;
 #if KERNEL == MATRIX
     y = CAMERA.transform * x;
-#else
+#elif STEPS
     for (int i = 0; i < STEPS; i++)
         y = y * y * 0.125 + x;
 #endif

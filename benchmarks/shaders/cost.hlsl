@@ -41,7 +41,7 @@ void main(uint3 thread : SV_DispatchThreadID)
     float4 x = SOURCE(thread.x), y = x;
 #if KERNEL == MATRIX
     y = mul(CAMERA.transform, x);
-#else
+#elif STEPS
     for (int i = 0; i < STEPS; i++)
         y = y * y * 0.125 + x;
 #endif

@@ -93,6 +93,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     # Memory and resources
     "vkAllocateMemory": (result, void_p, ptr(resources.MemoryAllocateInfo), void_p, ptr(handle)),
     "vkFreeMemory": (None, void_p, handle, void_p),
+    "vkUnmapMemory": (None, void_p, handle),
     "vkMapMemory": (result, void_p, handle, u64, u64, u32, ptr(void_p)),
     "vkFlushMappedMemoryRanges": (result, void_p, u32, ptr(resources.MappedMemoryRange)),
     "vkInvalidateMappedMemoryRanges": (result, void_p, u32, ptr(resources.MappedMemoryRange)),

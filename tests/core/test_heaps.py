@@ -140,3 +140,15 @@ def test_a_kept_buffer_serves_another_size_and_shows_only_that(monkeypatch):
             add(cmd, pipeline, buffer, 7)
         assert ranges == [3900] == [device.info_buffer(buffer).size]
         assert device.read_buffer(buffer, np.uint32).tolist() == [7] + [0] * 974
+
+
+@pytest.mark.radv
+@pytest.mark.filterwarnings("ignore:video memory is full")
+def test_the_shim_neither_loses_mapped_memory_nor_runs_out(device):
+    for _ in range(20):
+        device.native.create_buffer(300 * MIB, memory=daxa.Memory.HOST)
+    held = []
+    with pytest.raises(daxa.OutOfMemoryError):
+        for _ in range(20):
+            held.append(device.native.create_buffer(300 * MIB))
+    assert len(held) == 10

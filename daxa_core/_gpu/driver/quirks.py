@@ -8,6 +8,8 @@ import sys
 
 _AMD, _INTEL = 0x1002, 0x8086
 _MOLTENVK = 14
+# Mesa's shim crashes past 4 GiB in a process, whatever the heaps say. A device may take this much.
+SHIM_MEMORY = 3 << 30
 
 
 def executes(vendor: int) -> bool:

@@ -12,6 +12,7 @@ from ... import vk
 from ..._errors import OutOfMemoryError, UsageWarning
 from ..._warnings import warn_at_user
 from ..driver.logical import LogicalDevice
+from ..driver.quirks import SHIM_MEMORY
 from .blocks import Allocation, Block, Pool
 from .heaps import Heap, MemoryHeap
 from .host_memory import HostMemory
@@ -171,6 +172,8 @@ class Allocator:
         # Smaller blocks fill a heap's last room, but tiny ones would use up the allocations.
         lengths = [usual >> halvings for halvings in range(4)] + ([] if within_budget else [0])
         room = pool.heap.room() if within_budget else pool.heap.size
+        if not self._logical.features.execution:
+            room = min(room, SHIM_MEMORY - sum(heap.reserved for heap in self._heaps))
         for length in dict.fromkeys(max(size, each - each % self._atom) for each in lengths):
             if length <= room:
                 with contextlib.suppress(OutOfMemoryError):
@@ -187,8 +190,13 @@ class Allocator:
         shared = purpose == "device" and flags & _SHARED == _SHARED and not self._force_staging
         if shared or _PURPOSES[purpose][0]:
             address = vk.void_p()
+            whole = logical.handle, block.handle, 0, vk.WHOLE_SIZE, 0, address
             try:
-                logical.vk.vkMapMemory(logical.handle, block.handle, 0, vk.WHOLE_SIZE, 0, address)
+                if not logical.features.execution:
+                    # Mesa 25.0's shim never frees memory that was mapped exactly once.
+                    logical.vk.vkMapMemory(*whole)
+                    logical.vk.vkUnmapMemory(logical.handle, block.handle)
+                logical.vk.vkMapMemory(*whole)
             except BaseException:
                 logical.destroy("vkFreeMemory", block.handle)
                 raise
