@@ -60,6 +60,15 @@ def _convert_signed_addresses(module: Module) -> None:
     module.code = code
 
 
+def _drop_strides_of_descriptors(module: Module) -> None:
+    """An older Slang gives an array of acceleration structures a stride."""
+    structures = {args[0] for args in module.find(Op.TypeAccelerationStructureKHR)}
+    arrays = {a[0] for a in module.find(Op.TypeArray, Op.TypeRuntimeArray) if a[1] in structures}
+    module.declarations = [
+        each for each in module.declarations if each.op != Op.Decorate or each.args[0] not in arrays
+    ]
+
+
 def _mark_volatile(module: Module) -> None:
     changing = _VOLATILE.get(module.entry_points()[0].model, frozenset())
     variables = {id for id, built_in in built_ins(module).items() if built_in in changing}
