@@ -92,3 +92,17 @@ class ShaderCompileError(DaxaError):
     def __init__(self, message: str, diagnostics: Iterable[Diagnostic] = ()) -> None:
         super().__init__(message)
         self.diagnostics = tuple(diagnostics)
+
+
+class ShaderFaultError(DaxaError):
+    """With debugging on: a shader made a bad access, or commands lack a barrier.
+
+    It is raised at the next wait or read. The device stays usable.
+
+    Attributes:
+        diagnostics: The first sentence of each finding, with its file and line.
+    """
+
+    def __init__(self, message: str, diagnostics: Iterable[Diagnostic] = ()) -> None:
+        super().__init__(message)
+        self.diagnostics = tuple(diagnostics)

@@ -101,6 +101,18 @@ class Command(NamedTuple):
     run: Callable[[argparse.Namespace], int]
 
 
+class WatcherFactory(NamedTuple):
+    """A way to watch devices that have debugging on.
+
+    Attributes:
+        name: For messages.
+        create: Is given the new `Device`, and returns a `daxa_core.watching.Watcher`.
+    """
+
+    name: str
+    create: Callable[[Any], Any]
+
+
 class Hooks:
     """Each hook runs at most once per plugin set and argument, and returns a list."""
 
@@ -127,4 +139,9 @@ class Hooks:
     @hookspec
     def daxa_commands(self) -> Iterable[Command]:
         """Return subcommands of `daxa`."""
+        return ()
+
+    @hookspec
+    def daxa_watchers(self) -> Iterable[WatcherFactory]:
+        """Return what rewrites shaders and watches commands. Only debugging asks for it."""
         return ()

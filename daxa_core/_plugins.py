@@ -16,7 +16,7 @@ from . import _checks as checks
 from . import _hints
 from ._entry_points import distributions_by_plugin, find_entry_points
 from ._errors import PluginError, PluginWarning
-from ._hooks import PLUGIN_API, Command, Driver, Feature, Hooks
+from ._hooks import PLUGIN_API, Command, Driver, Feature, Hooks, WatcherFactory
 from ._shaders.frontend import Frontend
 from ._shaders.header import Header
 
@@ -110,6 +110,19 @@ class Plugins:
     def commands(self) -> list[Command]:
         """The subcommands that plugins add."""
         return list(self._unique(self._ask("daxa_commands", Command), "command").values())
+
+    def watcher(self) -> WatcherFactory:
+        """What watches a device that has debugging on. One plugin must offer it."""
+        offered = self._ask("daxa_watchers", WatcherFactory)
+        if len(offered) > 1:
+            raise _conflict(offered[0][0], offered[1][0], "debug mode")
+        if not offered:
+            raise PluginError(
+                "debugging is on (debug=True or DAXA_DEBUG), which needs the distribution "
+                "daxa-debug. It is not installed or was left out. Install it."
+            )
+        factory: WatcherFactory = offered[0][1]
+        return factory
 
     def _load_installed(self, only: set[str] | None, left_out: set[str]) -> None:
         installed = find_entry_points()

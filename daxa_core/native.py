@@ -5,7 +5,7 @@ from ._gpu.commands.native_commands import NativeCommands
 from ._gpu.commands.sections import Section, Sections
 from ._gpu.lifetime.garbage import Owned
 from ._gpu.lifetime.handle import Handle
-from ._gpu.native import NativeBuffer, NativeDevice
+from ._gpu.native import NativeBuffer, NativeDevice, NativeTable
 from ._gpu.pipelines.pipeline import Program
 from ._gpu.pipelines.set_layout import SetBinding, SetLayout
 from ._gpu.resources.id_table import IdTable
@@ -18,6 +18,7 @@ __all__ = [
     "NativeBuffer",
     "NativeCommands",
     "NativeDevice",
+    "NativeTable",
     "Owned",
     "Program",
     "Section",

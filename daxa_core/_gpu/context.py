@@ -19,6 +19,17 @@ from .queue.recording import Recording
 from .queue.transfers import Transfers
 from .resources.pools import Resources
 from .resources.table import table_sizes
+from .values.watching import Watcher
+
+
+def _close_watcher(watcher: Watcher, by_user: bool) -> None:
+    """Where a device closes by itself, as at exit, nobody could catch what was found."""
+    watcher.close()
+    if not by_user:
+        try:
+            watcher.check()
+        except DaxaError as error:
+            print(f"{type(error).__name__}: {error}", file=sys.stderr)
 
 
 class Context:
@@ -65,6 +76,8 @@ class Context:
     def _reclaim(self) -> None:
         """Out of memory or of slots: free all that can be freed, if need be after a wait."""
         if self._built:
+            if self.logical.watcher:
+                self.logical.watcher.trim()
             self.queues.drain()
             self._free_spares()
 
@@ -76,6 +89,8 @@ class Context:
         """Under the lock: free what is done with, and what is only kept for reuse."""
         self.queues.run_deferred()
         self.queues.send_uploads()
+        if self.logical.watcher:
+            self.logical.watcher.trim()
         self.garbage.collect()
         self._free_spares()
 
@@ -95,7 +110,7 @@ class Context:
         self._closing = self._closed = self.logical.forked = True
         self.logical.fail(UsageError, process.FORKED)
 
-    def close(self) -> None:
+    def close(self, by_user: bool = False) -> None:
         logical = self.logical
         with logical.lock:
             if self._closing:
@@ -114,7 +129,11 @@ class Context:
                 for wait in ([] if lost else [self.queues.finish]) + [self._wait_idle]:
                     with contextlib.suppress(DaxaError):
                         wait()
-                self._free_everything()
+                try:
+                    if logical.watcher and not lost:
+                        _close_watcher(logical.watcher, by_user)
+                finally:
+                    self._free_everything()
         finally:
             # Ctrl-C in the wait leaves the device to be closed again.
             self._closing = self._closed

@@ -111,10 +111,12 @@ class Device(DeviceResources):
 
     def close(self) -> None:
         """Wait for all work, and destroy all that the device has. Closing again does nothing."""
-        self._context.close()
+        self._context.close(by_user=True)
         if self._owns_instance:
             self.instance.close()
         self._logical.raise_messages()
+        if self._logical.watcher and not self._logical.forked:
+            self._logical.watcher.check()
 
     def info(self) -> DeviceInfo:
         """Its adapter, and the options that it was opened with."""

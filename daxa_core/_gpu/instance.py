@@ -145,13 +145,21 @@ class Instance:
         force_staging = checks.boolean(force_staging, "force_staging")
         debug = switched_on("DAXA_DEBUG") if debug is None else checks.boolean(debug, "debug")
         sizes = {"max_buffers": max_buffers, "max_images": max_images, "max_samplers": max_samplers}
+        watching = self.plugins.watcher() if debug else None
         with process.lock:
             if self._closed:
                 raise UsageError("this instance is closed. Create a new one.")
             physical = self._choose(adapter)
             context = Context(physical, checks.text(name), sizes, force_staging, debug)
             self._contexts.add(context)
-        return Device(self, context)
+        device = Device(self, context)
+        if watching:
+            try:
+                context.logical.watcher = watching.create(device)
+            except BaseException:
+                context.close()
+                raise
+        return device
 
     def _choose(self, choice: Adapter | int | str | None) -> PhysicalDevice:
         if choice is None:

@@ -41,6 +41,14 @@ class NativeBuffer(NamedTuple):
     owned: Owned
 
 
+class NativeTable(NamedTuple):
+    """The bindless table's `VkDescriptorSet` and layout, and every pipeline's bytes to push."""
+
+    set: int
+    layout: int
+    push_size: int
+
+
 class NativeDevice:
     """`device.native`. Calls made through it are not checked, and can crash the process.
 
@@ -53,6 +61,7 @@ class NativeDevice:
         functions: The device's functions.
         instance_functions: The instance's functions.
         instance_extensions: The instance extensions that are on.
+        table: The bindless table.
     """
 
     def __init__(self, context: Context) -> None:
@@ -71,6 +80,8 @@ class NativeDevice:
         self.functions = logical.vk
         self.instance_functions = physical.connection.functions
         self.instance_extensions = physical.connection.extensions
+        table = context.resources.table
+        self.table = NativeTable(table.set, table.layout, table.push_size)
 
     def locked(self) -> contextlib.AbstractContextManager[None]:
         """Hold the device's lock, which is re-entrant. Raises if the device is closed or lost."""
@@ -185,8 +196,15 @@ class NativeDevice:
             size = self._resources.buffers.checked_size(size)
             buffer = self._resources.buffers.make(size, memory.value, least_alignment=alignment)
             query = vk.BufferDeviceAddressInfo(buffer.handle)
-            quick, owned = self._logical.quick, Owned(self._garbage, buffer)
+            quick = self._logical.quick
             buffer.address = quick.get_buffer_address(quick.device, ctypes.byref(query))
+            if watcher := self._logical.watcher:
+                watcher.memory(buffer.address, size)
+                freed = functools.partial(watcher.memory, buffer.address, 0)
+                owned = Owned(self._garbage, Cleanup(freed, [buffer]))
+                buffer.release()
+            else:
+                owned = Owned(self._garbage, buffer)
             self._resources.addresses.plugins_own[owned] = buffer
             return NativeBuffer(buffer.handle, buffer.address, buffer.mapped, owned)
 

@@ -10,8 +10,21 @@ from .._gpu.device import Device
 from .._gpu.instance import Instance
 
 
+def pytest_addoption(parser: pytest.Parser) -> None:
+    """Add the option `--daxa-debug`."""
+    parser.addoption(
+        "--daxa-debug",
+        action="store_true",
+        help="turn Daxa's debugging on for every device, as DAXA_DEBUG=1 does",
+    )
+
+
 def pytest_configure(config: pytest.Config) -> None:
-    """Register the `daxa_features` marker."""
+    """Register the `daxa_features` marker, and act on `--daxa-debug`."""
+    if config.getoption("--daxa-debug", False):
+        environment = pytest.MonkeyPatch()
+        environment.setenv("DAXA_DEBUG", "1")
+        config.add_cleanup(environment.undo)
     marker = "daxa_features(*names): skip where the device lacks one of these features"
     config.addinivalue_line("markers", marker)
 

@@ -14,6 +14,7 @@ from ..resources.images import Images, View
 from ..values.clear_values import clear_value
 from ..values.enums import ImageAspect, ImageUsage
 from ..values.formats import is_color, number_kind
+from ..values.watching import Use
 
 
 class Attachment(NamedTuple):
@@ -77,6 +78,18 @@ class PassDescription:
                 self.info.pDepthAttachment = ctypes.pointer(native_depth)
             if ImageAspect.STENCIL in depth_format.aspects:
                 self.info.pStencilAttachment = ctypes.pointer(native_depth)
+
+    def uses(self) -> tuple[list[Use], list[Use]]:
+        """The texels that it writes as colour or by resolving, and those of the depth target."""
+        layers = self.targets.views if self.targets.views > 1 else self.info.layerCount
+        color: list[Use] = []
+        depth: list[Use] = []
+        for view in self.views:
+            info, area = view.info, ((0, 0, 0), (*self.size, 1))
+            tested = view in self._drawn and not is_color(info.format)
+            use = Use(view.image.id, True, info.mips[:1], info.layers[:layers], *area)
+            (depth if tested else color).append(use)
+        return color, depth
 
     def _area(self, size: Any) -> tuple[int, int]:
         sizes = {_size(view) for view in self.views}

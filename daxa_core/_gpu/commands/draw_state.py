@@ -22,7 +22,16 @@ I32_MAX = 2**31 - 1
 class DrawState(Commands):
     """The base of `RenderPass`."""
 
-    __slots__ = ("_bias", "_bias_is_own", "_indices", "_targets", "_vertices", "_viewports", "size")
+    __slots__ = (
+        "_bias",
+        "_bias_is_own",
+        "_index_buffer",
+        "_indices",
+        "_targets",
+        "_vertices",
+        "_viewports",
+        "size",
+    )
 
     def _start(self, targets: Targets, size: tuple[int, int]) -> None:
         self._targets, self.size = targets, size
@@ -146,6 +155,8 @@ class DrawState(Commands):
                 commands, record.handle, offset, _INDEX_TYPES[dtype]
             )
             self._indices = (record.size - offset) // dtype.itemsize
+            # For debug mode: the buffer, the offset of the first index, and the bytes of each.
+            self._index_buffer = record, offset, dtype.itemsize
 
     def set_vertex_buffer(self, slot: int, buffer: BufferId, *, offset: int = 0) -> None:
         """Take the elements of the pipeline's `vertex_inputs[slot]` from this buffer."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from ... import _checks as checks
 from ... import vk
@@ -16,6 +16,7 @@ from ..pipelines.set_layout import SetLayout
 from ..resources.images import Images
 from ..values import barriers
 from ..values.enums import Queue
+from ..values.watching import BoundResource, Declaration, Indirect, Use
 from .sets import BoundSet
 from .state import NOT_READY, CommandState
 
@@ -93,20 +94,46 @@ class NativeCommands:
         check: Callable[[Sequence[Binding]], None] | None = None,
         *,
         offsets: Sequence[int] = (),
+        resources: Mapping[int, Sequence[BoundResource]] | None = None,
     ) -> None:
         """Use a `VkDescriptorSet` for later pipelines' `layouts[index]`.
 
         `check` is called with the bindings that a pipeline uses in the set, before it runs.
-        `offsets` has one for each dynamic buffer of the set.
+        `offsets` has one for each dynamic buffer of the set. `resources` tells debug mode what
+        each slot holds.
         """
         commands = self._commands
         with self.recording():
             most = commands._logical.limits.max_bound_descriptor_sets - 1
             layout = owned_by(commands._logical, layout, SetLayout, "layout")
             commands._contents.sets.bound[checks.integer(index, "the set", 0, most)] = BoundSet(
-                layout, handle, check, offsets
+                layout, handle, check, offsets, resources or {}
             )
             commands._needs = NOT_READY
+
+    def declare(self, declaration: Declaration | None) -> None:
+        """Tell debug mode what the shaders of the commands that follow may use. None ends that."""
+        with self.recording():
+            if watch := self._commands._contents.watch:
+                watch.watcher.declare(declaration)
+
+    def report_uses(self, command: str, stages: int, uses: Sequence[Use]) -> None:
+        """Tell debug mode what a command that runs no shader uses, in these pipeline stages."""
+        with self.recording():
+            if watch := self._commands._contents.watch:
+                watch.watcher.use(command, stages, uses)
+
+    def indirect(self, arguments: Indirect) -> tuple[int, int, int]:
+        """After `prepare`: the `VkBuffer`, offset and address from which to read the arguments.
+
+        With debugging on, they are those of a copy that has been checked.
+        """
+        commands = self._commands
+        with self.recording():
+            buffer, offset = commands._buffer(arguments.buffer, "the buffer"), arguments.offset
+            if watch := commands._contents.watch:
+                return watch.indirect(arguments._replace(buffer=buffer.id), buffer)
+            return buffer.handle, offset, buffer.address + offset
 
     def barrier(
         self,
@@ -122,6 +149,8 @@ class NativeCommands:
         commands = self._commands
         with self.recording() as handle:
             self._check_outside_pass("barrier")
+            if watch := self._commands._contents.watch:
+                watch.watcher.barrier([*memory, *(masks for _, masks in discard)])
             dependency = dependency_of(commands._resources.images, memory, discard)
             commands._named += [id for id, _ in discard]
             commands._logical.vk.vkCmdPipelineBarrier2(handle, dependency)

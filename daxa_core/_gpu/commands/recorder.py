@@ -19,6 +19,7 @@ from ..queue.semaphores import SemaphoreUse, Signals, Waits
 from ..queue.submission import Submission
 from ..values import barriers
 from ..values.enums import PipelineStage, Queue
+from ..values.watching import Indirect
 from .attachments import Attachment, PassDescription
 from .command_list import CommandList, CommandsInfo
 from .commands import refuse
@@ -28,6 +29,7 @@ from .render_pass import RenderPass
 from .state import Contents, RecordingDevice, blocked
 from .submitting import submit_with
 from .transfer_commands import TransferCommands
+from .watch import Watch, grid_limits
 
 _FINISHED = "this recorder is finished. Start another with device.record()."
 _IN_PASS = (
@@ -88,6 +90,12 @@ class CommandRecorder(TransferCommands):
             chosen = queues.main if main else queues.get(checks.member(queue, Queue, "queue"))
             super().__init__(device, chosen.recordings.begin(reusable), Contents(chosen))
             self._finished = False
+            if logical.watcher:
+                recording, table = self._recording, self._resources.table
+                watcher = recording.watcher = logical.watcher.begin(chosen.kind, recording.handle)
+                self._contents.watch = Watch(
+                    watcher, logical, table, recording, self._contents.sets
+                )
             if name:
                 logical.set_name(vk.OBJECT_TYPE_COMMAND_BUFFER, self._recording.handle, name)
 
@@ -216,7 +224,13 @@ class CommandRecorder(TransferCommands):
             self._prepare(ComputePipeline, "dispatch_indirect")
             record = self._buffer(buffer, "the buffer of workgroup counts")
             offset, _ = record.span(offset, 12, "offset", 4)
-            self._logical.vk.vkCmdDispatchIndirect(self._recording.handle, record.handle, offset)
+            handle = record.handle
+            if watch := self._contents.watch:
+                limits = grid_limits(
+                    "workgroups", self._logical.limits.max_compute_work_group_count
+                )
+                handle, offset, _ = watch.indirect(Indirect(record.id, offset, 12, limits), record)
+            self._logical.vk.vkCmdDispatchIndirect(self._recording.handle, handle, offset)
 
     def barrier(
         self,
@@ -232,6 +246,8 @@ class CommandRecorder(TransferCommands):
         with self._logical.lock:
             if src is dst is PipelineStage.ALL_COMMANDS and type(discard) is tuple and not discard:
                 self._open()
+                if self._contents.watch:
+                    self._contents.watch.watcher.barrier([barriers.EVERYTHING])
                 self._logical.quick.barrier(self._argument, barriers.FULL)
                 return
             before, after = self._stages(src, "src"), self._stages(dst, "dst")

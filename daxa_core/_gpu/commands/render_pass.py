@@ -12,10 +12,12 @@ from ..._ids import BufferId
 from ..._shaders.stage import ShaderStage
 from ..pipelines.pipeline import Pipeline, Program
 from ..pipelines.raster_pipeline import DrawNeeds, RasterPipeline
+from ..values.watching import Indirect, Limit
 from .attachments import PassDescription
 from .commands import Commands
 from .draw_state import I32_MAX, DrawState
 from .state import blocked
+from .watch import bytes_of, grid_limits
 
 
 class RenderPass(DrawState):
@@ -37,6 +39,8 @@ class RenderPass(DrawState):
         self._recorder = recorder
         self._pushed = recorder._pushed
         self._named += [view.id for view in description.views]
+        if watch := self._contents.watch:
+            watch.watcher.begin_pass(*description.uses())
         self._logical.vk.vkCmdBeginRendering(self._recording.handle, description.info)
         self._start(description.targets, description.size)
 
@@ -63,6 +67,8 @@ class RenderPass(DrawState):
                     self._contents.queries.end_all(in_pass=True)
                 self._block("this render pass has ended. Begin another with cmd.render_pass.")
                 self._logical.vk.vkCmdEndRendering(self._recording.handle)
+                if watch := self._contents.watch:
+                    watch.watcher.end_pass()
                 if self._targets.views > 1 and self._logical.physical.adapter.kind == "cpu":
                     self._forget_views()
                 # A dispatch must not take what was pushed for a draw as its own pointers.
@@ -155,6 +161,10 @@ class RenderPass(DrawState):
             )
             ends = (first + count, first_instance + instances) if count and instances else (0, 0)
             self._prepare_draw("draw", False, *ends)
+            if watch := self._contents.watch:
+                watch.fetch(
+                    self._vertices.uses(range(first, ends[0]), range(first_instance, ends[1]))
+                )
             self._logical.quick.draw(self._argument, count, instances, first, first_instance)
 
     def draw_indexed(
@@ -195,6 +205,12 @@ class RenderPass(DrawState):
             ends = (1, first_instance + instances) if count and instances else (0, 0)
             self._prepare_draw("draw_indexed", False, *ends)
             self._check_indices(first + count)
+            if (watch := self._contents.watch) and ends[0]:
+                buffer, offset, size = self._index_buffer
+                indices = bytes_of(buffer, False, offset + first * size, count * size)
+                watch.fetch(
+                    [indices, *self._vertices.uses(range(0), range(first_instance, ends[1]))]
+                )
             self._logical.quick.draw_indexed(
                 self._argument, count, instances, first, shift, first_instance
             )
@@ -309,7 +325,28 @@ class RenderPass(DrawState):
             counter = holder.handle, holder.span(count_offset, 4, "count_offset", 4)[0]
         if count:
             draw = getattr(logical.vk, function.format("Count" if counter else ""))
-            draw(self._recording.handle, record.handle, offset, *counter, count, stride)
+            handle = record.handle
+            if watch := self._contents.watch:
+                counted = (holder.id, counter[1]) if counter else None
+                listed = Indirect(
+                    record.id, offset, size, *self._limits(size), count, stride, counted
+                )
+                handle, offset, _ = watch.indirect(listed, record)
+            draw(self._recording.handle, handle, offset, *counter, count, stride)
+
+    def _limits(self, size: int) -> tuple[list[Limit], int]:
+        """What the arguments of an indirect draw, told by their size, must keep to."""
+        limits, held = self._logical.limits, self._vertices
+        if size == 12:
+            assert self._program
+            first = self._program.shaders[0].stage.name.lower()
+            sides = grid_limits("workgroups", getattr(limits, f"max_{first}_work_group_count"))
+            return sides, getattr(limits, f"max_{first}_work_group_total_count")
+        what, most = ("indices", self._indices) if size == 20 else ("vertices", held.vertices)
+        return [
+            Limit(what, (0, 2), min(most, I32_MAX)),
+            Limit("instances", (1, size // 4 - 1), min(held.instances, I32_MAX)),
+        ], 0
 
 
 def _counts(**values: Any) -> list[int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ... import vk
@@ -14,6 +14,7 @@ from ..pipelines.set_layout import SetLayout
 from ..queue.recording import Recording
 from ..resources.buffers import Buffer
 from ..resources.table import Table
+from ..values.watching import BoundResource
 
 
 class BoundSet(NamedTuple):
@@ -21,6 +22,7 @@ class BoundSet(NamedTuple):
     handle: int
     check: Callable[[Sequence[Binding]], None] | None
     offsets: Sequence[int]
+    resources: Mapping[int, Sequence[BoundResource]]
 
 
 class Sets:

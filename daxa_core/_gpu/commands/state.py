@@ -16,6 +16,7 @@ from ..resources.pools import Resources
 from ..values.enums import Queue
 from .queries import Queries
 from .sets import Sets
+from .watch import Watch
 
 # More than any push covers, so that a dispatch or a draw takes its slow path.
 NOT_READY = 1 << 20
@@ -35,9 +36,10 @@ class Contents:
         programs: The builds that they use, each with the pipeline that had it then.
         queries: The state of their queries, once they have one.
         sets: The descriptor sets and uniform buffers that are set now.
+        watch: With debugging on, what tells the watcher of each command.
     """
 
-    __slots__ = ("ids", "kept", "programs", "queries", "queue", "sets")
+    __slots__ = ("ids", "kept", "programs", "queries", "queue", "sets", "watch")
 
     def __init__(self, queue: DeviceQueue) -> None:
         self.queue = queue
@@ -46,6 +48,7 @@ class Contents:
         self.programs: dict[Program, Pipeline] = {}
         self.queries: Queries | None = None
         self.sets = Sets()
+        self.watch: Watch | None = None
 
 
 def blocked(*arguments: object) -> NoReturn:
@@ -196,6 +199,9 @@ class CommandState:
             check.check(push, self._logical, self._resources)
             self._pushed, self._usual_push = push.size, check.usual
         if self._needs == NOT_READY:
+            if watch := self._contents.watch:
+                watch.run(command, pipeline, program, self._named)
+                return program
             if program._bindings:
                 table = self._resources.table
                 self._contents.sets.bind(self._logical, table, self._recording, pipeline, program)

@@ -17,7 +17,9 @@ from ..values import barriers
 from ..values.clear_values import clear_image, clear_value, fill_word
 from ..values.enums import Filter, ImageUsage, Queue
 from ..values.formats import is_color, is_compressed, number_kind, view_class
+from ..values.watching import Use
 from .commands import Commands
+from .watch import bytes_of, texels_of
 
 _GENERAL = vk.IMAGE_LAYOUT_GENERAL
 _SRC, _DST = ImageUsage.TRANSFER_SRC, ImageUsage.TRANSFER_DST
@@ -36,10 +38,15 @@ class TransferCommands(Commands):
         self._named.append(image.id)
         return image
 
-    def _buffer_copy(self, part: Region, buffer: Buffer, offset: Any) -> vk.BufferImageCopy:
+    def _buffer_copy(
+        self, part: Region, buffer: Buffer, offset: Any, to_image: bool
+    ) -> vk.BufferImageCopy:
         copy = part.with_buffer(buffer, offset)
         if copy.bufferOffset % 4:
             self._require_queue(Queue.COMPUTE, "a copy whose buffer_offset is no multiple of 4")
+        if watch := self._contents.watch:
+            packed = bytes_of(buffer, not to_image, copy.bufferOffset, part.byte_size)
+            watch.transfer("copy", packed, texels_of(part, to_image))
         return copy
 
     def clear_buffer(
@@ -55,6 +62,8 @@ class TransferCommands(Commands):
             checks.integer(size, "size", 0, checks.U64_MAX, multiple=4)
             word = fill_word(value)
             if size:
+                if watch := self._contents.watch:
+                    watch.transfer("clear_buffer", bytes_of(record, True, offset, size))
                 self._logical.vk.vkCmdFillBuffer(commands, record.handle, offset, size, word)
 
     def clear_image(
@@ -71,6 +80,8 @@ class TransferCommands(Commands):
             levels = span(mips, info.mip_levels, f"mips of {record}")
             chosen = span(layers, info.array_layers, f"layers of {record}")
             part = subresources(sum(info.format.aspects), levels, chosen)
+            if watch := self._contents.watch:
+                watch.transfer("clear_image", Use(record.id, True, levels, chosen))
             clear_image(
                 self._logical.vk,
                 commands,
@@ -99,6 +110,9 @@ class TransferCommands(Commands):
             if source is target and abs(src_offset - dst_offset) < size:
                 raise UsageError(f"the two ranges of {source} overlap. Go through a second buffer.")
             if size:
+                if watch := self._contents.watch:
+                    read = bytes_of(source, False, src_offset, size)
+                    watch.transfer("copy", read, bytes_of(target, True, dst_offset, size))
                 copy = vk.BufferCopy(src_offset, dst_offset, size)
                 self._logical.vk.vkCmdCopyBuffer(commands, source.handle, target.handle, 1, copy)
 
@@ -119,7 +133,10 @@ class TransferCommands(Commands):
             commands = self._open()
             buffer, image = self._buffer(src, "src"), self._image(dst, _DST, "a copy's dst")
             copy = self._buffer_copy(
-                region(image, mip, layers, offset, size, aspect), buffer, buffer_offset
+                region(image, mip, layers, offset, size, aspect),
+                buffer,
+                buffer_offset,
+                to_image=True,
             )
             self._logical.vk.vkCmdCopyBufferToImage(
                 commands, buffer.handle, image.handle, _GENERAL, 1, copy
@@ -142,7 +159,10 @@ class TransferCommands(Commands):
             commands = self._open()
             image, buffer = self._image(src, _SRC, "a copy's src"), self._buffer(dst, "dst")
             copy = self._buffer_copy(
-                region(image, mip, layers, offset, size, aspect), buffer, buffer_offset
+                region(image, mip, layers, offset, size, aspect),
+                buffer,
+                buffer_offset,
+                to_image=False,
             )
             self._logical.vk.vkCmdCopyImageToBuffer(
                 commands, image.handle, _GENERAL, buffer.handle, 1, copy
@@ -174,6 +194,8 @@ class TransferCommands(Commands):
             source = region(a, src_mip, src_layers, src_offset, size, side="src_")
             target = region(b, dst_mip, dst_layers, dst_offset, source.size, side="dst_")
             check_apart(source, target)
+            if watch := self._contents.watch:
+                watch.transfer("copy", texels_of(source, False), texels_of(target, True))
             aspects = sum(a.info.format.aspects)
             sides = [x for r in (source, target) for x in (r.subresource(aspects), r.offset)]
             copy = vk.ImageCopy(*sides, source.size)
@@ -218,6 +240,8 @@ class TransferCommands(Commands):
             for mip, level in enumerate(levels):
                 if mip:
                     self._blit(levels[mip - 1], level, chosen)
+                if watch := self._contents.watch:
+                    watch.watcher.barrier([barriers.EVERYTHING])
                 self._logical.vk.vkCmdPipelineBarrier2(commands, barriers.FULL)
 
     def _blit_filter(self, src: Image, dst: Image, filter: Any) -> Filter:
@@ -241,6 +265,8 @@ class TransferCommands(Commands):
         return chosen
 
     def _blit(self, src: Region, dst: Region, filter: Filter) -> None:
+        if watch := self._contents.watch:
+            watch.transfer("blit", texels_of(src, False), texels_of(dst, True))
         aspects = sum(src.image.info.format.aspects)
         sides = [x for r in (src, dst) for x in (r.subresource(aspects), (r.offset, r.end))]
         images = src.image.handle, _GENERAL, dst.image.handle, _GENERAL

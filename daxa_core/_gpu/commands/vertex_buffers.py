@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..._errors import UsageError
 from ..pipelines.vertex_input import VertexBinding
 from ..resources.buffers import Buffer
+from ..values.watching import Use
 
 _UNLIMITED = 1 << 32
 
@@ -48,6 +49,17 @@ class VertexBuffers:
         if buffer is None or offset % binding.alignment:
             return -1
         return (buffer.size - offset - binding.extent) // binding.stride + 1
+
+    def uses(self, vertices: range, instances: range) -> list[Use]:
+        """The bytes that a draw of these reads, from the start of its first element on."""
+        found = []
+        for binding in self.bindings:
+            buffer, offset = self._set[binding.slot]
+            if chosen := instances if binding.per_instance else vertices:
+                size = (len(chosen) - 1) * binding.stride + binding.extent
+                start = offset + chosen.start * binding.stride
+                found.append(Use(buffer.id, False, offset=(start,), size=(size,)))
+        return found
 
     def check(self, pipeline: object, command: str, vertices: int, instances: int) -> None:
         """Raise unless the buffers hold this many vertices and instances."""

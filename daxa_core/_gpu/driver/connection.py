@@ -77,6 +77,13 @@ class Connection:
         self.loader = open_loader(offered)
         self.messages = [] if messages is None else messages
         self.validation = messages is not None
+        # Whether the layer's own printf is on, by its setting or by the older way to set it.
+        enables = os.environ.get("VK_LAYER_ENABLES", "")
+        self.layer_prints = "DEBUG_PRINTF" in enables or any(
+            os.environ.get(f"VK_{prefix}_PRINTF_{ending}", "").lower() in ("1", "true")
+            for prefix in ("LAYER", "KHRONOS_VALIDATION")
+            for ending in ("ENABLE", "ONLY_PRESET")
+        )
         self._users = 1
         self._messenger = vk.handle()
         layer = next((p for p in offered if p.kind == "validation" and self.validation), None)

@@ -12,6 +12,7 @@ from collections.abc import Callable
 from ... import vk
 from ..._errors import DaxaError, DeviceLostError
 from ..._warnings import Suspicions
+from ..values.watching import Watcher
 from .adapter import PhysicalDevice
 from .connection import raise_messages
 from .quick import Quick
@@ -21,7 +22,7 @@ class LogicalDevice:
     """`with logical:` takes the lock, and raises if the device is closed, lost or forked.
 
     Attributes:
-        debug: Whether debugging is on.
+        debug: Whether debugging is on. Then `watcher` is the plugin that watches the device.
         warn: `warn(message, key)` reports a call that is probably a mistake.
         vk: The device's functions. `quick` has the busiest ones in a faster form.
         messages: What the validation layer has reported. It appends from any thread.
@@ -39,6 +40,7 @@ class LogicalDevice:
         self.physical = physical
         self.name = name
         self.debug = debug
+        self.watcher: Watcher | None = None
         self.warn = Suspicions(raises=debug)
         self.features = physical.features()
         self.limits = physical.limits()

@@ -23,11 +23,13 @@ from ..driver.logical import LogicalDevice
 from ..lifetime.garbage import Owned
 from ..lifetime.handle import Handle, owned_by
 from ..lifetime.holds import Borrowed, Cleanup
+from ..values.watching import Build
 from .capabilities import check_capabilities, with_devices_extensions
 from .push_check import PushCheck
 from .set_layout import DeviceWithTable, SetLayout, check_binding, check_limits
 from .statistics import ShaderStatistics, read_statistics
 from .subgroups import required_size
+from .watched import warn_of_printing, with_lines
 
 # From the stage infos, the layout and `VkPipelineCreateFlags` to a `VkPipeline`.
 _Create = Callable[[Any, int, int], int]
@@ -115,6 +117,7 @@ class Program:
         self._bindings: dict[int, list[Binding]] = {}
         for shader, needs in zip(self.shaders, self._reflections, strict=True):
             check_capabilities(logical, shader)
+            warn_of_printing(logical, shader)
             _check_shader(logical, table.push_size, shader.name, needs)
             for used in needs.bindings:
                 check_binding(table, self._layouts, shader.name, needs, used)
@@ -138,6 +141,32 @@ class Program:
             )
         if self._layouts:
             check_limits(device, self._layouts, bool(self._uniforms))
+        # With debugging on: the watcher's set, and what it has noted of the shaders.
+        self._own_set: int | None = None
+        self._note: Any = None
+        if logical.watcher:
+            # Having bindings also keeps every run off the quick path.
+            self._bindings.setdefault(table_set, [])
+            sets = self._sets if len(self._sets) > table_set else [*self._sets, table.layout]
+            if len(sets) < logical.limits.max_bound_descriptor_sets:
+                self._own_set, self._sets = len(sets), [*sets, logical.watcher.set_layout]
+
+    def _plain_modules(self, logical: LogicalDevice) -> list[bytes]:
+        return [with_devices_extensions(logical, shader) for shader in self.shaders]
+
+    def _modules(self, device: PipelineDevice) -> Sequence[bytes]:
+        """The SPIR-V that the driver gets."""
+        logical, table_set = device._logical, len(self._layouts)
+        modules = self._plain_modules(logical)
+        if not logical.watcher:
+            return modules
+        lengths = {(table_set, slot): size for slot, (_, size) in device._table.bindings.items()}
+        for index, layout in enumerate(self._layouts):
+            lengths |= {(index, slot): entry.length for slot, entry in layout._bindings.items()}
+        shaders = [s._replace(spirv=m) for s, m in zip(self.shaders, modules, strict=True)]
+        build = Build(shaders, table_set, self._own_set, lengths)
+        rewritten, self._note = logical.watcher.rewrite(build)
+        return rewritten
 
     def _compile(
         self, device: PipelineDevice, stage: ShaderStage, shader: ShaderLike
@@ -150,7 +179,9 @@ class Program:
             shader = Shader.of(shader)
             moved = {**shader.defines, "DAXA_GPU_TABLE_SET_BINDING": len(self._layouts)}
             shader = shader.replace(defines=moved)
-        return compile_shader(shader, stage=stage, plugins=device.plugins)
+        debug = device._logical.debug
+        compiled = compile_shader(shader, stage=stage, plugins=device.plugins, debug=debug)
+        return with_lines(compiled, device.plugins) if debug else compiled
 
     def _build(self, device: PipelineDevice, name: str, create: _Create) -> None:
         logical, table = device._logical, device._table
@@ -163,18 +194,19 @@ class Program:
                 info = table.pipeline_layout_info(self._sets)
                 self.layout = logical.create("vkCreatePipelineLayout", info)
                 lasting.callback(logical.destroy, "vkDestroyPipelineLayout", self.layout)
-            self.handle = self._create(logical, create, 0)
+            self.handle = self._create(logical, self._modules(device), create, 0)
             lasting.callback(logical.destroy, "vkDestroyPipeline", self.handle)
             logical.raise_messages()
             with logical.lock:
                 self._owned = Owned(device._garbage, Cleanup(lasting.pop_all().close))
                 logical.set_name(vk.OBJECT_TYPE_PIPELINE, self.handle, name)
 
-    def _create(self, logical: LogicalDevice, create: _Create, flags: int) -> int:
+    def _create(
+        self, logical: LogicalDevice, spirvs: Sequence[bytes], create: _Create, flags: int
+    ) -> int:
         with contextlib.ExitStack() as modules:
             stages = []
-            for shader, needs in zip(self.shaders, self._reflections, strict=True):
-                spirv = with_devices_extensions(logical, shader)
+            for shader, needs, spirv in zip(self.shaders, self._reflections, spirvs, strict=True):
                 code = vk.ShaderModuleCreateInfo(0, len(spirv), _address(spirv))
                 module = logical.create("vkCreateShaderModule", code)
                 modules.callback(logical.destroy, "vkDestroyShaderModule", module)
@@ -192,7 +224,8 @@ class Program:
         with logical:
             borrowed = Borrowed(logical)
         with borrowed:
-            handle = self._create(logical, create, vk.PIPELINE_CREATE_CAPTURE_STATISTICS_BIT_KHR)
+            flags = vk.PIPELINE_CREATE_CAPTURE_STATISTICS_BIT_KHR
+            handle = self._create(logical, self._plain_modules(logical), create, flags)
             try:
                 return read_statistics(logical, handle)
             finally:

@@ -98,6 +98,9 @@ class DeviceQueue:
                         recording.held.pop().release()
                     for notify in recording.on_submit:
                         notify()
+                if watcher := self._logical.watcher:
+                    lists = [each.watcher for each in recordings if each.watcher]
+                    watcher.submitted(lists, (self.semaphore, number), waits, signals)
         if result:
             for lifetime in held:
                 lifetime.release()
@@ -141,6 +144,8 @@ class DeviceQueue:
             if number > self.completed:
                 self.completed = number
             self.release_completed()
+            if logical.watcher:
+                logical.watcher.reached((self.semaphore, number))
         if logical.messages:
             logical.raise_messages()
         return True

@@ -28,6 +28,7 @@ from .recording import Recording
 from .staging import Staging
 from .uploads import Uploads
 from .waits import wait_for
+from .watched import surrounded
 
 # A host that runs further ahead of a queue than this waits, so that memory stays bounded.
 _MAX_IN_FLIGHT = 64
@@ -114,6 +115,21 @@ class Queues:
             self._garbage.collect_before(recordings)
         if self._fresh or self.uploads.steps:
             self.send_waiting()
+        if watcher := self._logical.watcher:
+            with surrounded(watcher, queue, recordings) as listed:
+                return self._submit_ordered(queue, listed, waits, signals, exclusive)
+        if queue is self.main and recordings and not exclusive:
+            return queue.submit(recordings, waits, signals)
+        return self._submit_ordered(queue, recordings, waits, signals, exclusive)
+
+    def _submit_ordered(
+        self,
+        queue: DeviceQueue,
+        recordings: Sequence[Recording],
+        waits: Points,
+        signals: Points,
+        exclusive: Collection[Image],
+    ) -> int:
         main = self.main
         if queue is not main and self._last_own:
             waits = _highest([*waits, (main.semaphore, self._last_own)])
@@ -172,6 +188,8 @@ class Queues:
             self.send_uploads()
         for queue in self.all.values():
             queue.wait(queue.submitted)
+        if self._logical.watcher:
+            self._logical.watcher.check()
 
     def drain(self) -> None:
         """Under the lock, when out of room: let the work end that holds destroyed resources."""

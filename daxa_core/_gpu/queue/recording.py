@@ -14,6 +14,7 @@ from ..lifetime.garbage import Garbage
 from ..lifetime.holds import Holder
 from ..resources.table import UNIFORM_SLOTS
 from ..values import barriers
+from ..values.watching import CommandWatcher
 
 _ONCE = ctypes.byref(vk.CommandBufferBeginInfo(vk.COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT))
 _REUSABLE = ctypes.byref(vk.CommandBufferBeginInfo(vk.COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT))
@@ -38,6 +39,7 @@ class Recording(Holder):
         closes: Whether it ends with the barrier that orders later work.
         on_submit: What to call each time that it is submitted.
         writer: Who takes its commands now.
+        watcher: With debugging on, who has seen a user's commands.
     """
 
     __slots__ = (
@@ -50,6 +52,7 @@ class Recording(Holder):
         "handle",
         "on_submit",
         "submit_info",
+        "watcher",
         "writer",
     )
 
@@ -73,6 +76,7 @@ class Recording(Holder):
         self.held = []
         self.on_submit: list[Callable[[], object]] = []
         self.writer: weakref.ref[Writer] | None = None
+        self.watcher: CommandWatcher | None = None
         self._descriptor_pools: list[int] = []
         self._sets_left = 0
 
@@ -84,6 +88,8 @@ class Recording(Holder):
     def end(self) -> None:
         quick = self._owner.logical.quick
         del self._owner.open[self]
+        if self.watcher:
+            self.watcher.end(self.closes)
         if self.closes:
             quick.barrier(self.argument, barriers.CLOSING)
         if result := quick.end(self.argument):
@@ -112,7 +118,7 @@ class Recording(Holder):
 
     def free(self) -> None:
         owner = self._owner
-        self.writer = None
+        self.writer = self.watcher = None
         self._sets_left = 0
         while self._descriptor_pools:
             owner.logical.destroy("vkDestroyDescriptorPool", self._descriptor_pools.pop())

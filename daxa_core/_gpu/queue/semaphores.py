@@ -72,6 +72,17 @@ class TimelineSemaphore(_Semaphore):
     @property
     def value(self) -> int:
         """Its value now."""
+        value = self._read()
+        self._tell_watcher(value)
+        return value
+
+    def _tell_watcher(self, value: int) -> None:
+        """What the user has seen done comes before all that is submitted from now on."""
+        if watcher := self._logical.watcher:
+            with self._logical:
+                watcher.reached((self._handle, value))
+
+    def _read(self) -> int:
         logical, value = self._logical, vk.u64()
         with logical:
             logical.vk.vkGetSemaphoreCounterValue(logical.handle, self._handle, value)
@@ -80,14 +91,14 @@ class TimelineSemaphore(_Semaphore):
         return value.value
 
     def _reachable(self, value: Any, low: int = 0) -> int:
-        high = min(self.value + _MAX_STEP, checks.U64_MAX)
+        high = min(self._read() + _MAX_STEP, checks.U64_MAX)
         return checks.integer(value, f"the value for {self}, which only grows,", low, high)
 
     def signal(self, value: int) -> None:
         """Raise it to `value` from the host."""
         logical = self._logical
         with logical:
-            value = self._reachable(value, self.value + 1)
+            value = self._reachable(value, self._read() + 1)
             if self._pending and value >= self._pending[0]:
                 raise UsageError(
                     f"a submission has yet to raise {self} to {self._pending[0]}, so the host "
@@ -101,9 +112,12 @@ class TimelineSemaphore(_Semaphore):
 
     def wait(self, value: int, timeout: float | None = None) -> bool:
         """Wait until it reaches `value`, or for `timeout` seconds. Returns whether it did."""
-        return wait_for(
-            self._logical, self._handle, self._reachable(value), checks.timeout(timeout)
-        )
+        value = self._reachable(value)
+        reached = wait_for(self._logical, self._handle, value, checks.timeout(timeout))
+        if reached and self._logical.watcher:
+            self._tell_watcher(value)
+            self._logical.watcher.check()
+        return reached
 
 
 Signal: TypeAlias = BinarySemaphore | tuple[TimelineSemaphore, int]
@@ -189,7 +203,7 @@ class SemaphoreUse:
             if isinstance(semaphore, BinarySemaphore):
                 semaphore._signalled = False
                 semaphore._last_use = self._queue, number
-            elif value > max([semaphore.value, *semaphore._pending]):
+            elif value > max([semaphore._read(), *semaphore._pending]):
                 wait = HostWait(self._queue, number, semaphore._handle, value)
                 self._device._queues.host_waits.append(wait)
                 semaphore._highest = max(semaphore._highest, value)

@@ -34,7 +34,10 @@ class Submission:
         queues = self._device._queues
         if queues.uploads.steps:
             queues.send_uploads()
-        return self._queue.wait(self._number, checks.timeout(timeout))
+        done = self._queue.wait(self._number, checks.timeout(timeout))
+        if watcher := self._device._logical.watcher:
+            watcher.check()
+        return done
 
     def __await__(self) -> Generator[Any, None, None]:
         import asyncio

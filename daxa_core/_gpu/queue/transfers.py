@@ -182,6 +182,8 @@ class Transfers:
                 address += size
             while coming:
                 receive()
+            if self._logical.watcher:
+                self._logical.watcher.check()
         finally:
             with self._logical.lock:
                 while coming:

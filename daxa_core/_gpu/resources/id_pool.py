@@ -79,6 +79,8 @@ class IdPool(Generic[R]):
         self.kind._live[id] = address
         self.registry.alive.add(id)
         self.registry.fresh[record] = None
+        if self.logical.watcher:
+            self.logical.watcher.created(id, record.name, bool(getattr(record, "block", None)))
         return id
 
     def get(self, id: Any, what: str) -> R:
@@ -99,6 +101,8 @@ class IdPool(Generic[R]):
     def destroy(self, record: R) -> None:
         """Kill the id now, and retire the record."""
         registry, id = self.registry, record.id
+        if self.logical.watcher and not self.logical.failure:
+            self.logical.watcher.destroying(id)
         del self.records[id], self.kind._live[id]
         registry.alive.remove(id)
         registry.lately_destroyed.appendleft(id)

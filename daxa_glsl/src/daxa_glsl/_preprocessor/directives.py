@@ -76,7 +76,10 @@ class _Preprocessor:
                 message = f"{mistake} (#define {name} {value}, from defines=)"
                 raise self._request.error([Diagnostic(main.name, 0, message)]) from None
         self._read(main)
-        return [Line(main.name, 0, self._version or _DEFAULT_VERSION), *self._lines]
+        first = [self._version or _DEFAULT_VERSION]
+        if any("debugPrintfEXT" in line.text for line in self._lines):
+            first.append("#extension GL_EXT_debug_printf : enable")
+        return [*(Line(main.name, 0, text) for text in first), *self._lines]
 
     def _read(self, source: Source) -> None:
         self._reading.append(file := _File(source))

@@ -46,6 +46,13 @@ daxa_u32 daxa_image_view_id_to_index(daxa_ImageViewIndex _index) { return _index
 daxa_u32 daxa_sampler_id_to_index(daxa_SamplerId _id) { return uint(_id.value) & DAXA_ID_INDEX_MASK; }
 daxa_u32 daxa_sampler_id_to_index(daxa_SamplerIndex _index) { return _index.value; }
 
+// Debug mode reports this print as a fault.
+#if DAXA_DEBUG + 0
+#define daxa_assert(...) do { if (!(__VA_ARGS__)) debugPrintfEXT("daxa_assert"); } while (false)
+#else
+#define daxa_assert(...) do {} while (false)
+#endif
+
 #define DAXA_DECL_PUSH_CONSTANT(STRUCT, NAME) \
     layout(push_constant, scalar) uniform daxa_PushConstant { STRUCT NAME; };
 #define DAXA_DECL_UNIFORM_BUFFER(SLOT) \

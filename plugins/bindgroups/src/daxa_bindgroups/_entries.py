@@ -41,6 +41,7 @@ class Entry(NamedTuple):
         multisampled: For an image, whether it has several samples.
         texel_format: For a texel buffer, its format.
         owned: For a texel buffer, what keeps its `VkBufferView` alive.
+        offset: For a buffer, where its range starts, and `texel_size` the bytes of a texel there.
     """
 
     place: str
@@ -52,6 +53,8 @@ class Entry(NamedTuple):
     multisampled: bool = False
     texel_format: Format | None = None
     owned: Owned | None = None
+    offset: int = 0
+    texel_size: int = 1
 
 
 def describe(device: Device, kind: SlotType, value: Any, place: str) -> Entry:
@@ -99,7 +102,7 @@ def _buffer(device: Device, kind: SlotType, value: Any, place: str) -> Entry:
             f"{most:,}. Give it a smaller BufferRange, or use a pointer."
         )
     descriptor = vk.DescriptorBufferInfo(device.native.handle_of(id), offset, size)
-    return Entry(place, (id,), descriptor, size, total - offset - size)
+    return Entry(place, (id,), descriptor, size, total - offset - size, offset=offset)
 
 
 def _texel_buffer(device: Device, kind: SlotType, asked: Any, place: str) -> Entry:
@@ -128,7 +131,9 @@ def _texel_buffer(device: Device, kind: SlotType, asked: Any, place: str) -> Ent
     info = more.BufferViewCreateInfo(0, native.handle_of(id), format, offset, size)
     functions.vkCreateBufferView(native.handle, info, None, view)
     owned = native.own(functools.partial(functions.vkDestroyBufferView, native.handle, view, None))
-    return Entry(place, (id,), view, texel_format=format, owned=owned)
+    return Entry(
+        place, (id,), view, texel_format=format, owned=owned, offset=offset, texel_size=texel
+    )
 
 
 def _tlas(device: Device, value: Any, place: str) -> Entry:

@@ -15,6 +15,7 @@ from daxa_core import (
     vk,
 )
 from daxa_core.native import Handle, SetBinding
+from daxa_core.watching import BoundResource
 
 from . import _vulkan as more
 from ._entries import Entry, checked_offset, describe
@@ -127,6 +128,16 @@ class BindGroup(Handle):
             self._fitting.clear()
         self._fitting[id(used)] = used
 
+    def _bound_resources(self, offsets: Sequence[int]) -> dict[int, list[BoundResource]]:
+        moved = {id(entry): each for (_, entry), each in zip(self._dynamic, offsets, strict=True)}
+        return {
+            slot: [
+                BoundResource(e.ids[0], e.offset + moved.get(id(e), 0), e.texel_size)
+                for e in entries
+            ]
+            for slot, entries in self._entries.items()
+        }
+
     def _checked_offsets(self, offsets: Any) -> list[int]:
         count = len(self._dynamic)
         if offsets is None:
@@ -172,4 +183,7 @@ def set_bindings(
                 native.use(entry.ids, entry.place)
         raise
     native.keep(group)
-    native.bind_set(index, group._layout, group._handle, group._check_fit, offsets=moved)
+    held = group._bound_resources(moved) if group.device.debug else None
+    native.bind_set(
+        index, group._layout, group._handle, group._check_fit, offsets=moved, resources=held
+    )

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from daxa_core import CommandRecorder, DaxaError, Device, Id, Memory, UsageError, checks, vk
 from daxa_core.native import IdTable, Owned
+from daxa_core.watching import Use
 
 from . import _vulkan as khr
 from ._device import allocate, upload
@@ -21,6 +22,7 @@ from ._part import Part
 
 _STORAGE_ALIGNMENT = 256
 _INPUT_ALIGNMENT = 16
+_BUILD_STAGE = 0x2000000
 
 
 class Structure:
@@ -160,6 +162,11 @@ class Structure:
             read = [id for part in parts for id in part.ids]
             cmd.native.use([self.id, *read], f"the build of {self}")
             cmd.native.keep(kept)
+            if device.debug:
+                # Which bytes of a buffer a build reads is not known here.
+                placed_here = (Use(id, False) for id in read if id.kind == "blas")
+                uses = [Use(self.id, True), *placed_here]
+                cmd.native.report_uses(f"build_{self.id.kind}", _BUILD_STAGE, uses)
             if self.is_top:
                 placed = device.native.own(lambda: None, holds=read)
                 cmd.native.on_submit(functools.partial(setattr, self, "_placed", placed))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from daxa_core import BufferId, CommandRecorder, UsageError, checks
+from daxa_core import BufferId, CommandRecorder, Device, UsageError, checks
+from daxa_core.watching import Indirect, Limit
 
 from . import _vulkan as khr
 from ._binding_table import BindingTable
@@ -26,13 +27,9 @@ def trace_rays(
     with cmd.native.recording() as commands:
         regions = _prepare(cmd, "trace_rays", raygen)
         sizes = [
-            checks.integer(size, what, 0, min(groups * side, 2**32 - 1))
-            for size, what, groups, side in zip(
-                (width, height, depth),
-                ("width", "height", "depth"),
-                limits.max_compute_work_group_count,
-                limits.max_compute_work_group_size,
-                strict=True,
+            checks.integer(size, what, 0, most)
+            for size, what, most in zip(
+                (width, height, depth), ("width", "height", "depth"), _sides(device), strict=True
             )
         ]
         if (total := math.prod(sizes)) > limits.max_ray_dispatch_invocation_count:
@@ -58,9 +55,17 @@ def trace_rays_indirect(
                 f"{info.name or BufferId(buffer).index!r}, which has {info.size:,} bytes. "
                 "Use a smaller offset or a larger buffer."
             )
-        cmd.native.use([buffer])
-        address = device.get_buffer_device_address(buffer) + offset
+        limits = [Limit(f"rays along {'xyz'[i]}", (i,), n) for i, n in enumerate(_sides(device))]
+        total = device.limits.max_ray_dispatch_invocation_count
+        address = cmd.native.indirect(Indirect(buffer, offset, _SIZES_BYTES, limits, total))[2]
         device.native.functions.vkCmdTraceRaysIndirectKHR(commands, *regions, address)
+
+
+def _sides(device: Device) -> list[int]:
+    """The most rays along x, y and z."""
+    limits = device.limits
+    both = zip(limits.max_compute_work_group_count, limits.max_compute_work_group_size, strict=True)
+    return [min(groups * side, 2**32 - 1) for groups, side in both]
 
 
 def _prepare(

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from daxa_core import (
@@ -15,6 +16,7 @@ from daxa_core import (
     ImageViewType,
     UsageError,
 )
+from daxa_core.watching import Declaration, Use
 
 from ._declarations import Attachment, TaskHandle, blame
 from ._held import HeldIds
@@ -126,6 +128,22 @@ class Binding:
             return views.get(slot.view_type, mips, layers)
         levels = [mips[n : n + 1] for n in range(slot.mip_count)]
         return [views.get(slot.view_type, level, layers) if level else None for level in levels]
+
+    def declaration(self, task: TaskHandle) -> Declaration:
+        """What debug mode holds a task's shaders to."""
+        uses = []
+        for _, target, resource, _, effect in task._attachments:
+            if effect.reads or effect.writes:
+                image = self.images.get(resource._number)
+                part = ranges_of(target, image) if image else ()
+                uses.append(Use(self.ids[resource._number], effect.writes, *part))
+        return Declaration(f"task '{task.name}'", uses, self._labels)
+
+    @functools.cached_property
+    def _labels(self) -> Callable[[], dict[Any, str]]:
+        """A command list keeps this, so it must not refer to the device."""
+        ids, labels = self.ids, [f"the graph's '{each.name}'" for each in self._resources]
+        return lambda: dict(zip(ids, labels, strict=False))
 
     def check_declared(self, task: TaskHandle, named: Sequence[int]) -> None:
         """Refuse commands that name a resource of the graph which their task did not declare."""

@@ -108,6 +108,8 @@ class Recorder:
         sections = self._sections.record(cmd)
         if self._clock:
             sections = self._timing(sections, cmd, self._clock)
+        if self.binding.device.debug:
+            sections = self._declaring(sections, cmd)
         starts: list[int] = []
         task = self._tasks[0]
         try:
@@ -136,6 +138,11 @@ class Recorder:
             cmd.write_timestamp(clock, 2 * task._number)
             yield start
             cmd.write_timestamp(clock, 2 * task._number + 1)
+
+    def _declaring(self, sections: Iterator[int], cmd: CommandRecorder) -> Iterator[int]:
+        for start, (task, _) in zip(sections, self.segment.steps, strict=True):
+            cmd.native.declare(self.binding.declaration(task))
+            yield start
 
     def _check_declared(self, named: list[int], starts: list[int]) -> None:
         found = named, starts, self.binding.version

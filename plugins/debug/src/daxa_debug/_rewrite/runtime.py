@@ -1,0 +1,267 @@
+"""The functions that a rewritten shader calls.
+
+Drivers inline them at every access, so each operation on memory here costs compile time.
+"""
+
+from __future__ import annotations
+
+import functools
+
+from daxa_core.spirv import Op, StorageClass
+
+from .. import _protocol as protocol
+from .._protocol import CommandWord, Space
+from .builder import FIND_MSB, Value, shader_function
+from .invocations import Invocation
+from .memory import Memory
+
+# An invocation keeps this many faults until it ends, each in the place that its site gives it.
+_KEPT_FAULTS = 32
+_TAG_SHIFT = protocol.INDEX_BITS
+
+
+class Runtime:
+    """`first_site` is the number of the module's first site.
+
+    An origin is two words that say where a pointer, an index or a handle came from. See `Origins`.
+    """
+
+    def __init__(self, memory: Memory, invocation: Invocation, first_site: int) -> None:
+        self.code, self.memory = memory.code, memory
+        self.invocation = invocation
+        self._first_site = first_site
+        # The length of the arrays of kept faults, which `finish` lowers to what is needed.
+        self._kept_length = [self.code.u32, self.code.module.new_id(), _KEPT_FAULTS]
+
+    @functools.cached_property
+    def _kept(self) -> tuple[Value, Value, Value]:
+        """A bit for each place that is taken, and each place's site and numbers."""
+        code = self.code
+        code.module.add(Op.Constant, *self._kept_length)
+        self._kept_length = code.module.declarations[-1].args
+        sites, numbers = (
+            code.variable(
+                StorageClass.Private, code.new_type(Op.TypeArray, kind, self._kept_length[1])
+            )
+            for kind in (code.u32, code.vector_type(4))
+        )
+        return code.variable(StorageClass.Private, code.u32, code.constant(0)), sites, numbers
+
+    def finish(self, site_count: int) -> None:
+        self._kept_length[2] = max(1, min(_KEPT_FAULTS, site_count))
+
+    def require(self, good: Value, site: Value | int, *numbers: Value | int) -> Value:
+        """Note a fault unless `good`, which is also the result."""
+        self._note(good, site, self.code.vector(*[*numbers, 0, 0, 0, 0][:4]))
+        return good
+
+    @shader_function
+    def _note(self, good: Value, site: Value, numbers: Value) -> None:
+        code = self.code
+        taken, sites, kept_numbers = self._kept
+        place = (site - self._first_site) & _KEPT_FAULTS - 1
+        bit = code.constant(1) << place
+        with code.when(~good & (taken.load() & bit).equals(0)):
+            taken.store(taken.load() | bit)
+            sites.at(site.type, place).store(site)
+            kept_numbers.at(numbers.type, place).store(numbers)
+
+    @shader_function
+    def report_faults(self) -> None:
+        """Call it wherever the invocation may end."""
+        code = self.code
+        taken, sites, numbers = self._kept
+        with code.when(taken.load().differs(0)), code.loop(lambda: taken.load().differs(0)):
+            place = code.standard(FIND_MSB, code.u32, taken.load())
+            taken.store(taken.load() - (code.constant(1) << place))
+            self.memory.report(
+                self.memory.command(CommandWord.NUMBER),
+                sites.at(code.u32, place).load(),
+                self.invocation.number(),
+                numbers.at(code.vector_type(4), place).load(),
+            )
+
+    # Pointers.
+
+    def _wide(self, low: Value, high: Value) -> Value:
+        return self.code.vector(low, high).bits_as(self.code.u64)
+
+    def _extent(self, slot: Value) -> tuple[Value, Value]:
+        """The address and the size of a buffer. Both are 0 for an empty slot."""
+        entry = self.memory.known(slot * 2 + (self.memory.layout.first_row[Space.BUFFER] + 1))
+        return self._wide(entry[0], entry[1]), self._wide(entry[2], entry[3])
+
+    def _search(self, base: Value) -> Value:
+        """The slot of the buffer that an address is in or after, or 0."""
+        code, memory, layout = self.code, self.memory, self.memory.layout
+        slot = code.local(0)
+        low, high = code.local(0), code.local(memory.known(layout.by_address)[0])
+        with code.loop(lambda: low.load() < high.load()):
+            middle = (low.load() + high.load()) >> 1
+            entry = memory.known(middle + (layout.by_address + 1))
+            before = self._wide(entry[0], entry[1]) <= base
+            slot.store(before.select(entry[2], slot.load()))
+            low.store(before.select(middle + 1, low.load()))
+            high.store(before.select(high.load(), middle))
+        first = memory.command(CommandWord.FIRST_PREFERRED) + layout.preferred
+        with code.count(first, first + memory.command(CommandWord.PREFERRED_COUNT)) as place:
+            entry = memory.known(place)
+            inside = base - self._wide(entry[0], entry[1]) < self._wide(entry[3], code.constant(0))
+            slot.store(inside.select(entry[2], slot.load()))
+        return slot.load()
+
+    @shader_function
+    def check_pointer(
+        self, site: Value, origin: Value, address: Value, size: Value, alignment: Value
+    ) -> Value:
+        """Gives the buffer's slot, or 0 after a fault; the offset; and the buffer's size."""
+        code, memory = self.code, self.memory
+        base = origin[1].equals(protocol.WORD) & origin[0].equals(protocol.WORD)
+        base = base.select(address, origin.bits_as(code.u64))
+        command = memory.command(CommandWord.NUMBER)
+        place = (base >> 16).bits_as(origin.type)[0] + (site * protocol.SPREAD >> 16) + command
+        hint = memory.found((place & protocol.HINT_COUNT - 1) + protocol.HINTS)
+        # A hint holds only for its own command, since commands prefer different buffers.
+        hinted = hint.load() - (command << _TAG_SHIFT)
+        hinted = (hinted < memory.layout.slots[Space.BUFFER]).select(hinted, 0)
+        slot = code.local(hinted)
+        start, length = map(code.local, self._extent(hinted))
+        with code.when(~(base - start.load() < length.load())):
+            found = self._search(base)
+            hint.store(found + (command << _TAG_SHIFT))
+            found_start, found_length = self._extent(found)
+            slot.store((base - found_start <= found_length).select(found, 0))
+            start.store(found_start)
+            length.store(found_length)
+        known, offset = slot.load().differs(0), address - start.load()
+        end = offset + self._wide(size, code.constant(0))
+        aligned = (address.bits_as(origin.type)[0] & alignment - 1).equals(0)
+        good = known & (offset < length.load()) & (end <= length.load()) & aligned
+        shown = known.select(offset, base).bits_as(origin.type)
+        self.require(good, site, slot.load(), shown[0], shown[1])
+        reach = length.load().at_most(protocol.WORD).bits_as(origin.type)[0]
+        return code.vector(good.select(slot.load(), 0), shown[0], reach)
+
+    # Ids.
+
+    def _row(self, origin: Value, first_row: Value, slots: Value) -> tuple[Value, Value, Value]:
+        """The index that an origin names, where its row is, and whether that has the same id."""
+        bare = origin[1].equals(0)
+        index = bare.select(origin[0], origin[0] & protocol.INDEX_MASK)
+        place = (index < slots).select(index, 0) * 2 + first_row
+        row = self.memory.known(place)
+        return index, place, bare | (row[0].equals(origin[0]) & row[1].equals(origin[1]))
+
+    def _table(self, space: Space) -> tuple[Value, Value]:
+        layout = self.memory.layout
+        return self.code.constant(layout.first_row[space]), self.code.constant(layout.slots[space])
+
+    def check_id(self, site: int, origin: Value, space: Space, needs: int) -> Value:
+        """Gives whether it is good, the resource's key, and the bytes that a buffer has."""
+        stated = 0xFF << protocol.FORMAT_SHIFT if needs >> protocol.FORMAT_SHIFT else 0
+        return self._check_id(site, origin, space, *self._table(space), needs, needs | stated)
+
+    @shader_function
+    def _check_id(
+        self,
+        site: Value,
+        origin: Value,
+        space: Value,
+        first_row: Value,
+        slots: Value,
+        needs: Value,
+        mask: Value,
+    ) -> Value:
+        code, low, high = self.code, origin[0], origin[1]
+        index, place, same = self._row(origin, first_row, slots)
+        row = self.memory.known(place)
+        unknown = high.equals(protocol.WORD)
+        bound = high.differs(0) & (high >> 30).equals(0)
+        good = unknown | bound.select(
+            low < high >> protocol.PLACE_BITS, same & (row[2] & mask).equals(needs)
+        )
+        self.require(good, site, low, high)
+        element = (high & (1 << protocol.PLACE_BITS) - 1) << protocol.ELEMENT_BITS | low
+        key = bound.select(
+            element | Space.BOUND << protocol.INDEX_BITS, space << protocol.INDEX_BITS | index
+        )
+        untracked = unknown | (bound & (low >> protocol.ELEMENT_BITS).differs(0))
+        reach = (unknown | bound).select(protocol.WORD, row[3])
+        return code.vector(good.select(1, 0), untracked.select(0, key), reach)
+
+    @shader_function
+    def address_of(self, origin: Value) -> Value:
+        """A buffer's address. A bad id gives itself, so that its use is reported, if it is used."""
+        _, place, same = self._row(origin, *self._table(Space.BUFFER))
+        extent = self.memory.known(place + 1)
+        address = self._wide(extent[0], extent[1])
+        null = (origin[0] | origin[1]).equals(0)
+        bad = self._wide(origin[0], origin[1] | protocol.ID_MARK << 30)
+        return (null | (same & address.differs(0))).select(address, bad)
+
+    # Footprints.
+
+    @shader_function
+    def touch(self, site: Value, key: Value) -> Value:
+        """Note that the command uses a resource. Gives the touch's entry, or all ones."""
+        code, memory = self.code, self.memory
+        first = memory.command(CommandWord.FIRST_TOUCH)
+        # Neighbouring slots of the table never collide.
+        start = key * 4 + (key >> protocol.MODE_SHIFT & 3)
+        start += ((key >> protocol.INDEX_BITS & ~0x18 & protocol.WORD) * protocol.SPREAD >> 16) * 4
+        start += (key >> protocol.ELEMENT_BITS & (1 << protocol.PLACE_BITS) - 1) * 4
+        claimed = memory.claim(
+            first * protocol.TOUCH_WORDS + protocol.TOUCHES,
+            protocol.TOUCH_WORDS,
+            memory.command(CommandWord.TOUCH_MASK),
+            start,
+            [key | protocol.IN_USE] * protocol.ATTEMPTS,
+        )
+        entry = first + claimed[0]
+        with code.when(claimed[1].differs(0)):
+            who = code.components(self.invocation.number())
+            memory.write(entry * protocol.TOUCH_WORDS + (protocol.TOUCHES + 1), site, *who)
+        return claimed[0].equals(protocol.WORD).select(protocol.WORD, entry)
+
+    @shader_function
+    def mark(self, touch: Value, unit: Value, count: Value, total: Value) -> None:
+        """Note that it uses up to 16 of a resource's `total` units.
+
+        Of a resource with more blocks than the command may mark, only every second, or fourth
+        and so on is marked. All commands choose the same ones.
+        """
+        code, memory, one = self.code, self.memory, self.code.constant(1)
+        last = (total - 1) >> protocol.BLOCK_SHIFT >> memory.command(CommandWord.BLOCK_BITS)
+        skip = code.standard(FIND_MSB, code.u32, last) + 1
+        block = unit >> protocol.BLOCK_SHIFT
+        chosen = (block & (one << skip) - 1).equals(0)
+        with code.when(chosen & (unit < total) & touch.differs(protocol.WORD)):
+            key = touch | skip << protocol.SKIP_SHIFT | protocol.IN_USE
+            keys = [key | each << protocol.ATTEMPT_SHIFT for each in range(protocol.ATTEMPTS)]
+            start = (block >> skip) + (touch * protocol.SPREAD >> 8)
+            mask = memory.command(CommandWord.MARK_MASK)
+            entry = memory.claim(protocol.MARKS, 2, mask, start, keys)[0]
+            word = (entry & mask) * 2 + (protocol.MARKS + 1)
+            bits = ((one << count) - 1) << (unit & (1 << protocol.BLOCK_SHIFT) - 1)
+            new = (memory.found(word).load() & bits).differs(bits)
+            with code.when(entry.differs(protocol.WORD) & new):
+                memory.atomic(Op.AtomicOr, word, bits)
+
+    # Printing.
+
+    def print(self, site: int, words: list[Value]) -> None:
+        code, memory = self.code, self.memory
+        length, full = protocol.PRINT_HEAD + len(words), code.constant(protocol.PRINT_WORDS)
+        # Adding to a full count could wrap it round.
+        place = code.choose(
+            memory.found(protocol.PRINTED).load() < full,
+            lambda: memory.atomic(Op.AtomicIAdd, protocol.PRINTED, length),
+            full,
+        )
+        fits = place + length <= full
+        with code.when(fits):
+            who = code.components(self.invocation.number())
+            command = memory.command(CommandWord.NUMBER)
+            memory.write(place + protocol.PRINTS, site + 1, command, *who, *words)
+        with code.when(~fits):
+            memory.atomic(Op.AtomicIAdd, protocol.UNPRINTED, 1)

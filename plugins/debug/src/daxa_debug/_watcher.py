@@ -1,0 +1,231 @@
+"""The watcher of one device: it joins the parts, and follows each submission to its findings."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from daxa_core import Device, Id, Queue, ShaderStage, UsageWarning
+from daxa_core.spirv import Capability
+from daxa_core.watching import Around, Build, Point
+
+from . import _footprints as footprints
+from . import _hazards as hazards
+from ._commands import Barrier, Command, CommandLog
+from ._execution import Execution
+from ._faults import Faults
+from ._footprints import Footprint, Plane
+from ._misuses import hazard_report, undeclared_report
+from ._order import Clock, Order, covers
+from ._printing import show_prints
+from ._protocol import Rewritten
+from ._reports import Report, Reports
+from ._resources import Resources
+from ._rewrite.shaders import Target, rewrite
+from ._workspace import Shared, Workspace
+
+# What a stage needs in order to write to a buffer, as its checks do.
+_STORE_FEATURES = {
+    ShaderStage.VERTEX: "vertex_pipeline_stores_and_atomics",
+    ShaderStage.TESSELLATION_CONTROL: "vertex_pipeline_stores_and_atomics",
+    ShaderStage.TESSELLATION_EVALUATION: "vertex_pipeline_stores_and_atomics",
+    ShaderStage.GEOMETRY: "vertex_pipeline_stores_and_atomics",
+    ShaderStage.FRAGMENT: "fragment_stores_and_atomics",
+}
+_NARROW_NUMBERS = {
+    "shader_int8": Capability.Int8,
+    "shader_int16": Capability.Int16,
+    "shader_float16": Capability.Float16,
+}
+# A submission is compared with this many of each other queue's.
+_REMEMBERED_SUBMISSIONS = 64
+
+
+@dataclass(eq=False)
+class _Submission:
+    """One of the user's submissions.
+
+    Attributes:
+        lists: Each list's log, and its execution if it runs shaders.
+        guarded: What each declaration's `resources` gave.
+        serial: Its place among the submissions to all queues.
+        point: Its queue's semaphore and value, and `clock` what comes before it.
+        planes: Its footprints, once it is done.
+    """
+
+    queue: Queue
+    lists: list[tuple[CommandLog, Execution | None]]
+    guarded: dict[Any, Mapping[int, str]]
+    serial: int
+    point: Point = (0, 0)
+    clock: Clock = field(default_factory=dict)
+    planes: dict[Plane, list[Footprint]] = field(default_factory=dict)
+
+
+class DeviceWatcher:
+    """A `Watcher`. The device's lock guards it, but for `_reports`, which has a lock of its own."""
+
+    def __init__(self, device: Device) -> None:
+        self._native, self._features = device.native, device.features
+        self._resources = Resources(device)
+        self._shared = Shared(device, self._resources.layout)
+        self.set_layout = self._shared.set_layout
+        self._workspaces = {Queue.MAIN: Workspace(self._shared)}
+        self._order = Order()
+        self._reports, self._reports_lock = Reports(), threading.Lock()
+        # The submission that is being made, those that the host has not yet waited for, and the
+        # last of each queue that it has.
+        self._next: _Submission | None = None
+        self._running: list[_Submission] = []
+        self._done: defaultdict[Queue, deque[_Submission]]
+        self._done = defaultdict(lambda: deque(maxlen=_REMEMBERED_SUBMISSIONS))
+        self._serial = 0
+        # Whether it is making buffers of its own, which no shader may point to.
+        self._allocating = False
+
+    def rewrite(self, build: Build) -> tuple[Sequence[bytes], Rewritten]:
+        rewritten, modules = Rewritten(), []
+        narrow = frozenset(c for name, c in _NARROW_NUMBERS.items() if name in self._features)
+        for shader in build.shaders:
+            feature = _STORE_FEATURES.get(shader.stage)
+            if build.own_set is None or (feature and feature not in self._features):
+                cause = f"the feature {feature}" if build.own_set else "another descriptor set"
+                message = f"debug mode cannot check {shader.name}: this device lacks {cause}."
+                warnings.warn(message, UsageWarning, stacklevel=1)
+                modules.append(shader.spirv)
+            else:
+                layout = self._resources.layout
+                target = Target(build.table_set, build.own_set, build.lengths, layout, narrow)
+                modules.append(rewrite(shader, target, rewritten))
+        return modules, rewritten
+
+    def created(self, id: Id, name: str, placed: bool) -> None:
+        self._resources.created(id, name, placed)
+
+    def destroying(self, id: Id) -> None:
+        self._resources.destroying(id)
+
+    def memory(self, address: int, size: int) -> None:
+        if not (self._allocating and size):
+            self._resources.memory(address, size)
+
+    def _workspace(self, queue: Queue) -> Workspace:
+        if queue not in self._workspaces:
+            self._allocating = True
+            try:
+                self._workspaces[queue] = Workspace(self._shared)
+            finally:
+                self._allocating = False
+        return self._workspaces[queue]
+
+    def begin(self, queue: Queue, commands: int) -> CommandLog:
+        return CommandLog(self._resources, lambda: self._workspace(queue), commands)
+
+    def submitting(self, queue: Queue, lists: Sequence[CommandLog]) -> list[Around | None]:
+        self._collect()
+        self._serial += 1
+        steps = (step for log in lists for step in log.numbered)
+        asked = {step.declaration.resources for step in steps if step.declaration}
+        made = _Submission(queue, [], {each: dict(each()) for each in asked}, self._serial)
+        self._allocating, shown = True, None
+        try:
+            for log in lists:
+                execution = None
+                if log.numbered:
+                    workspace = self._workspace(queue)
+                    snapshot = self._resources.snapshot(log.spared)
+                    execution = Execution(
+                        self._shared, workspace, log, snapshot, shown or workspace.shown
+                    )
+                    shown = snapshot
+                made.lists.append((log, execution))
+        finally:
+            self._allocating = False
+        self._next = made
+        return [(each.before, each.after) if each else None for _, each in made.lists]
+
+    def submitted(
+        self, lists: Sequence[Any], point: Point, waits: Sequence[Point], signals: Sequence[Point]
+    ) -> None:
+        clock = self._order.submit(point, waits, signals)
+        if lists and (made := self._next):
+            made.point, made.clock, self._next = point, clock, None
+            self._running.append(made)
+            for log, execution in made.lists:
+                log.spared = range(0)
+                if execution:
+                    self._workspaces[made.queue].shown = execution.snapshot
+
+    def reached(self, point: Point) -> None:
+        self._order.reach(point)
+
+    def check(self) -> None:
+        if self._running and self._native.is_open:
+            with self._native.locked():
+                self._collect()
+        with self._reports_lock:
+            error = self._reports.take()
+        if error:
+            raise error
+
+    def trim(self) -> None:
+        self._collect()
+        self._resources.trim()
+        self._shared.trim()
+
+    def close(self) -> None:
+        for each in self._running:
+            self._order.reach(each.point)
+        self._collect()
+
+    def _collect(self) -> None:
+        """Look into the submissions that the host has waited for."""
+        done = [each for each in self._running if covers(self._order.host, each.point)]
+        for submission in done:
+            self._running.remove(submission)
+            for report in self._findings(submission):
+                with self._reports_lock:
+                    self._reports.add(report)
+            self._done[submission.queue].append(submission)
+        # All later work comes after what the host has waited for.
+        if not self._running:
+            self._done.clear()
+
+    def _findings(self, submission: _Submission) -> Iterator[Report]:
+        resources = self._resources
+        steps: list[Barrier | list[Footprint]] = []
+        for log, execution in submission.lists:
+            traced: defaultdict[Command, list[Footprint]] = defaultdict(list)
+            if execution:
+                results, commands = execution.results(), log.numbered
+                sites = [each.rewritten.sites if each.rewritten else [] for each in commands]
+                show_prints(sites, results.prints, results.unprinted)
+                yield from Faults(commands, execution.snapshot, resources).reports(results.faults)
+                with self._reports_lock:
+                    self._reports.more += results.unreported
+                for each in footprints.traced(execution, results, resources):
+                    traced[each.command].append(each)
+                    if declaration := each.command.declaration:
+                        guarded = submission.guarded[declaration.resources]
+                        if report := undeclared_report(each, guarded, resources):
+                            yield report
+            steps += (
+                step
+                if isinstance(step, Barrier)
+                else [*footprints.stated(step, resources), *traced[step]]
+                for step in log.steps
+            )
+        submission.lists.clear()
+        for hazard in hazards.within_submission(steps):
+            yield hazard_report(hazard, resources)
+        used = (each for step in steps if not isinstance(step, Barrier) for each in step)
+        submission.planes = hazards.by_plane(used)
+        for other in (each for done in self._done.values() for each in done):
+            first, second = sorted((other, submission), key=lambda each: each.serial)
+            if not covers(second.clock, first.point):
+                for hazard in hazards.between_submissions(first.planes, second.planes):
+                    yield hazard_report(hazard, resources, (first.queue, second.queue))
