@@ -207,3 +207,19 @@ def test_an_integer_clear_must_fit_its_channel(device, format, fits, texel, too_
         with pytest.raises(daxa.UsageError, match="each channel"):
             cmd.clear_image(image, value=too_much)
     assert device.read_image(image).ravel().tolist() == texel
+
+
+def test_an_image_like_an_earlier_one_is_checked_and_filled_like_it(device):
+    pixels = np.arange(128, dtype=np.uint8).reshape(4, 8, 4)
+    options = {"format": "R8G8B8A8_UNORM", "size": (4, 4), "mip_levels": 1}
+    for name, data in (("left", pixels[:, :4]), ("right", pixels[:, 4:]), ("", pixels[:, ::2])):
+        image = device.create_image(data=data, name=name, **options)
+        assert np.array_equal(device.read_image(image), data)
+        assert device.info_image(image).name == name
+        assert device.info_image_view(image)[:2] == (name, image)
+    for wrong in ({"size": (4.0, 4)}, {"mip_levels": True}, {"data": pixels}):
+        with pytest.raises(daxa.UsageError):
+            device.create_image(**{"data": pixels[:, :4], **options, **wrong})
+    device.create_image(data=pixels[:, :4].astype(np.int32), **options)
+    with pytest.raises(daxa.UsageError, match="outside 0 to 255"):
+        device.create_image(data=pixels[:, :4].astype(np.int32) * 9, **options)

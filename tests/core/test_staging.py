@@ -39,7 +39,7 @@ def test_a_barrier_parts_only_the_writes_that_overlap(staged, submits):
         staged.write_buffer(buffer, np.uint32([value]), offset=offset)
     staged.wait_idle()
     names = [name[5:9] for name, _ in submits.all[0].commands]
-    assert names == ["Fill", "Pipe", "Copy", "Pipe", "Copy", "Pipe"]
+    assert names == ["Fill", "Pipe", "Copy", "Copy", "Pipe", "Copy", "Copy", "Pipe"]
     assert staged.read_buffer(buffer, np.uint32).tolist() == [1, 0, 3, 4]
 
 

@@ -23,6 +23,10 @@ class Quick:
         self.get_buffer_address = find("vkGetBufferDeviceAddress")
         self.destroy_buffer = find("vkDestroyBuffer")
 
+        self.create_image = find("vkCreateImage")
+        self.bind_image_memory = find("vkBindImageMemory")
+        self.create_image_view = find("vkCreateImageView")
+
         self.reset_pool = find("vkResetCommandPool")
         self.begin = find("vkBeginCommandBuffer")
         self.end = find("vkEndCommandBuffer")

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from ... import vk
 from ..resources.buffers import Buffer
-from ..resources.images import Image
+from ..resources.images import Image, View
 from ..resources.registry import Resource
 from ..resources.table import Table
 from ..values import barriers
@@ -18,6 +18,8 @@ def write_descriptors(table: Table, fresh: Collection[Resource]) -> None:
     buffers = [each for each in fresh if isinstance(each, Buffer)]
     table.write_buffers(buffers)
     if len(buffers) < len(fresh):
+        views = (each.default_view if isinstance(each, Image) else each for each in fresh)
+        table.write_views([each.table_entry() for each in views if isinstance(each, View)])
         table.write(entry for record in fresh for entry in record.descriptors())
 
 
@@ -40,8 +42,8 @@ def prepare(
     for buffer in buffers:
         functions.vkCmdFillBuffer(commands, buffer.handle, 0, vk.WHOLE_SIZE, 0)
     if images:
-        layouts = [barriers.discard(i.handle, i.whole(), barriers.EVERYTHING) for i in images]
-        functions.vkCmdPipelineBarrier2(commands, barriers.dependency((), layouts))
+        layouts = barriers.discard_all([(each.handle, each.recipe.levels) for each in images])
+        functions.vkCmdPipelineBarrier2(commands, layouts)
     for image in images:
         if image.needs_clear:
             format = image.info.format

@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
+import ctypes
+from collections.abc import Hashable
 from typing import Any
 
 from ... import vk
 from ..._errors import InvalidIdError, UsageError
 from ..._ids import INDEX_MASK, ImageId, ImageViewId
+from ..driver.quick import wide
 from ..lifetime.holds import Lifetime
 from ..memory.allocator import Allocator
 from ..memory.blocks import Allocation
 from ..values.enums import ImageUsage, ImageViewType
-from ..values.formats import Format, is_compressed
-from . import table
 from .id_pool import IdPool, PoolParts, Slots
-from .image_info import (
-    ImageDescription,
-    ImageInfo,
-    ImageViewInfo,
-    create_flags,
-    describe_view,
-    native_usage,
-    usage_names,
-)
+from .image_info import ImageDescription, ImageInfo, ImageViewInfo, describe_view, usage_names
+from .image_recipe import ImageRecipe, view_create_info
 from .memory_block import MemoryBlock, MemoryRequirements, place, rounded
 from .registry import Resource
 
-_BINDINGS = (
-    (ImageUsage.SHADER_STORAGE, table.STORAGE_IMAGES),
-    (ImageUsage.SHADER_SAMPLED, table.SAMPLED_IMAGES),
-)
+_STORAGE, _SAMPLED = ImageUsage.SHADER_STORAGE.value, ImageUsage.SHADER_SAMPLED.value
+_MAX_RECIPES = 256
 
 
 def subresources(aspects: int, mips: range, layers: range) -> vk.ImageSubresourceRange:
@@ -41,33 +33,35 @@ class View(Resource):
 
     __slots__ = ("_attachment", "handle", "image", "info")
 
-    def __init__(self, image: Image, info: ImageViewInfo) -> None:
-        super().__init__()
+    def __init__(self, image: Image, info: ImageViewInfo, creation: vk.ImageViewCreateInfo) -> None:
+        self.holds = 1
         self.image, self.info, self.name = image, info, info.name
         self._attachment = 0
-        self.handle = self._create(info.type, info.aspect, info.mips) if info.usage else 0
+        self.handle = self._create(creation) if info.usage else 0
 
-    def _create(self, type: ImageViewType, aspects: int, mips: range) -> int:
-        part = subresources(aspects, mips, self.info.layers)
-        info = vk.ImageViewCreateInfo(
-            image=self.image.handle, viewType=type, format=self.info.format, subresourceRange=part
-        ).chain(vk.ImageViewUsageCreateInfo(self.info.usage))
-        logical = self.image.pool.logical
-        handle = logical.create("vkCreateImageView", info)
-        logical.set_name(vk.OBJECT_TYPE_IMAGE_VIEW, handle, self.name)
+    def _create(self, creation: vk.ImageViewCreateInfo) -> int:
+        pool = self.image.pool
+        creation.image = self.image.handle
+        function = pool.logical.quick.create_image_view
+        handle = pool.create_handle("vkCreateImageView", function, ctypes.byref(creation))
+        if self.name:
+            pool.logical.set_name(vk.OBJECT_TYPE_IMAGE_VIEW, handle, self.name)
         return handle
 
     def attachment(self) -> int:
         """The view to render into: one mip level, plain layers, and depth with stencil."""
         if not self._attachment:
-            layered = len(self.info.layers) > 1
+            info = self.info
+            layered = len(info.layers) > 1
             type = ImageViewType.REGULAR_2D_ARRAY if layered else ImageViewType.REGULAR_2D
-            self._attachment = self._create(type, sum(self.info.format.aspects), self.info.mips[:1])
+            creation = view_create_info(info, type, sum(info.format.aspects), info.mips[:1])
+            self._attachment = self._create(creation)
         return self._attachment
 
-    def descriptors(self) -> list[vk.WriteDescriptorSet]:
-        handles = {binding: self.handle for use, binding in _BINDINGS if use & self.info.usage}
-        return self.image.pool.table.image_entries(self.id & INDEX_MASK, handles)
+    def table_entry(self) -> tuple[int, int, int]:
+        """Its index, and its handle for storage and for sampling where its usage allows each."""
+        usage, handle = int(self.info.usage), self.handle
+        return self.id & INDEX_MASK, usage & _STORAGE and handle, usage & _SAMPLED and handle
 
     def destroy_handles(self) -> None:
         for handle in (self.handle, self._attachment):
@@ -87,7 +81,6 @@ class Image(Resource):
         adopted: Whether a plugin owns the `VkImage`, and its layout.
         needs_layout: Whether the next submission has to take it into the general layout.
         needs_clear: Whether that one also has to give it its first value.
-        view_formats: The only formats that its views may have, if it was given a list.
         views: Its live views, but for the default one.
     """
 
@@ -101,28 +94,27 @@ class Image(Resource):
         "needs_layout",
         "parent",
         "pool",
-        "view_formats",
+        "recipe",
         "views",
     )
 
-    def __init__(self, pool: Images, info: ImageInfo, handle: int, adopted: bool) -> None:
-        super().__init__()
-        self.pool, self.info, self.name, self.handle = pool, info, info.name, handle
-        self.id = ImageId(0)
+    def __init__(
+        self, pool: Images, recipe: ImageRecipe, name: str, handle: int, adopted: bool
+    ) -> None:
+        self.holds = 1
+        self.pool, self.recipe, self.name, self.handle = pool, recipe, name, handle
+        self.info = recipe.info._replace(name=name) if name else recipe.info
+        self.id = 0
         self.adopted = adopted
         self.needs_layout = not adopted
         self.needs_clear = False
         self.allocation: Allocation | None = None
         self.parent: Lifetime | None = None
         self.default_view: View | None = None
-        self.view_formats: tuple[Format, ...] = ()
         self.views: dict[View, None] = {}
 
     def whole(self) -> vk.ImageSubresourceRange:
-        info = self.info
-        return subresources(
-            sum(info.format.aspects), range(info.mip_levels), range(info.array_layers)
-        )
+        return vk.ImageSubresourceRange(*self.recipe.levels)
 
     def require(self, usage: ImageUsage, purpose: str) -> None:
         if not self.info.usage & usage:
@@ -130,9 +122,6 @@ class Image(Resource):
                 f"{purpose} needs the usage {usage.name}, and {self} has only "
                 f"{usage_names(self.info.usage)}. Add it to usage=, or leave usage= out."
             )
-
-    def descriptors(self) -> list[vk.WriteDescriptorSet]:
-        return self.default_view.descriptors() if self.default_view else []
 
     def free(self) -> None:
         pool = self.pool
@@ -158,6 +147,7 @@ class Images(IdPool[Image]):
         shared: Whether new images are made for all the queue families.
         exclusive: On a device with several families, the images that only the main one owns, by
             their ids and those of their views, until they are freed.
+        recipes: Those of the latest images, by `shared` and the key of their options.
     """
 
     def __init__(self, parts: PoolParts, allocator: Allocator, capacity: int) -> None:
@@ -167,6 +157,10 @@ class Images(IdPool[Image]):
         self.views: IdPool[View] = IdPool(parts, ImageViewId, self.slots)
         self.shared = False
         self.exclusive: dict[int, Image] = {}
+        self.recipes: dict[Hashable, ImageRecipe] = {}
+        # Where the quick functions put a new handle.
+        self._handle = vk.handle()
+        self._result = ctypes.byref(self._handle)
 
     def image(self, id: Any, what: str) -> Image:
         if isinstance(id, ImageViewId):
@@ -180,82 +174,88 @@ class Images(IdPool[Image]):
         image = self.records.get(id) if isinstance(id, int) else None
         return (image and image.default_view) or self.views.get(id, what)
 
-    def _create_handle(self, description: ImageDescription) -> tuple[int, tuple[int, int, int]]:
-        logical, (info, formats) = self.logical, description
-        native = vk.ImageCreateInfo(
-            flags=create_flags(info),
-            imageType=info.dimensions - 1,
-            format=info.format,
-            extent=info.size,
-            mipLevels=info.mip_levels,
-            arrayLayers=info.array_layers,
-            samples=info.samples,
-            tiling=vk.IMAGE_TILING_OPTIMAL,
-            usage=native_usage(logical, info),
-        )
-        if formats:
-            native.chain(vk.ImageFormatListCreateInfo(len(formats), vk.array(vk.enum, formats)))
-        if self.shared:
-            logical.physical.share(native)
-        handle, needs = logical.create("vkCreateImage", native), vk.MemoryRequirements()
-        logical.vk.vkGetImageMemoryRequirements(logical.handle, handle, needs)
-        return handle, (needs.size, needs.alignment, needs.memoryTypeBits)
+    def new_recipe(self, description: ImageDescription, key: Hashable = None) -> ImageRecipe:
+        recipe = ImageRecipe(self.logical, description, self.shared)
+        if key is not None:
+            if len(self.recipes) == _MAX_RECIPES:
+                self.recipes.clear()
+            self.recipes[self.shared, key] = recipe
+        return recipe
+
+    def create_handle(self, name: str, function: Any, creation: Any) -> int:
+        quick = self.logical.quick
+        if result := function(quick.device, creation, None, self._result):
+            quick.check(name, result)
+        return self._handle.value
+
+    def _create_image(self, recipe: ImageRecipe) -> tuple[int, tuple[int, int, int]]:
+        logical = self.logical
+        handle = self.create_handle("vkCreateImage", logical.quick.create_image, recipe.creation)
+        # Vulkan 1.3 promises the same answer for images that are created alike.
+        if recipe.needs is None:
+            needs = vk.MemoryRequirements()
+            logical.vk.vkGetImageMemoryRequirements(logical.handle, handle, needs)
+            recipe.needs = needs.size, needs.alignment, needs.memoryTypeBits
+        return handle, recipe.needs
 
     def requirements(self, description: ImageDescription) -> MemoryRequirements:
-        handle, needs = self._create_handle(description)
+        handle, needs = self._create_image(self.new_recipe(description))
         self.logical.destroy("vkDestroyImage", handle)
         return rounded(self.logical, *needs)
 
     def create(
-        self, description: ImageDescription, block: MemoryBlock | None, offset: int
+        self, recipe: ImageRecipe, name: str, block: MemoryBlock | None, offset: int
     ) -> Image:
-        logical, info = self.logical, description.info
-        handle, needs = self._create_handle(description)
-        image = Image(self, info, handle, adopted=False)
-        image.view_formats = description.view_formats
+        logical, quick = self.logical, self.logical.quick
+        handle, needs = self._create_image(recipe)
+        image = Image(self, recipe, name, handle, False)
         try:
             if block is None:
                 image.allocation = self.allocator.allocate(*needs, "image")
-                writable = bool(native_usage(logical, info) & ImageUsage.TRANSFER_DST.value)
-                image.needs_clear = writable and not is_compressed(info.format)
+                image.needs_clear = recipe.can_clear
             else:
                 requirements = rounded(logical, *needs)
                 image.allocation, image.parent = place(logical, block, offset, requirements)
                 image.parent.hold()
             memory, start, _ = image.allocation
-            logical.vk.vkBindImageMemory(logical.handle, handle, memory.handle, start)
+            bind = quick.bind_image_memory
+            if result := bind(quick.device, wide(handle), memory.argument, wide(start)):
+                quick.check("vkBindImageMemory", result)
         except BaseException:
             image.free()
             raise
         return self._register(image)
 
     def adopt(self, handle: int, info: ImageInfo, parent: Lifetime) -> Image:
-        image = Image(self, info, handle, adopted=True)
+        image = Image(self, self.new_recipe(ImageDescription(info, ())), info.name, handle, True)
         image.parent = parent
         parent.hold()
         return self._register(image)
 
     def _register(self, image: Image) -> Image:
-        logical = self.logical
+        logical, recipe = self.logical, image.recipe
         try:
-            view = View(image, describe_view(logical, image.id, image.info, name=image.name))
-            image.default_view = view
-            self.add(image, self.slots.take())
+            info = recipe.view._replace(name=image.name) if image.name else recipe.view
+            view = image.default_view = View(image, info, recipe.view_creation)
+            index = self.slots.take()
         except BaseException:
             image.free()
             raise
+        id = self.add(image, index)
+        view.id = ImageViewId(id)
+        view.info = ImageViewInfo(info.name, id, *info[2:])
         if (image.adopted or not self.shared) and len(logical.physical.queue_families) > 1:
-            self.exclusive[image.id] = image
-        view.id = image.id.default_view()
-        view.info = view.info._replace(image=image.id)
-        logical.set_name(vk.OBJECT_TYPE_IMAGE, image.handle, image.name)
+            self.exclusive[id] = image
+        if image.name:
+            logical.set_name(vk.OBJECT_TYPE_IMAGE, image.handle, image.name)
         return image
 
     def create_view(self, image: Image, **options: Any) -> ImageViewId:
         info = describe_view(self.logical, image.id, image.info, **options)
-        if image.view_formats and info.format not in image.view_formats:
+        allowed = image.recipe.view_formats
+        if allowed and info.format not in allowed:
             raise UsageError(
-                f"{image} can be viewed as {', '.join(each.name for each in image.view_formats)}, "
+                f"{image} can be viewed as {', '.join(each.name for each in allowed)}, "
                 f"and not as {info.format.name}. Add that to its view_formats=."
             )
         if not info.usage:
@@ -264,7 +264,7 @@ class Images(IdPool[Image]):
                 f"the usage {usage_names(image.info.usage)}. Add a shader or attachment usage."
             )
         with self.slots.taking() as index:
-            view = View(image, info)
+            view = View(image, info, view_create_info(info, info.type, info.aspect, info.mips))
         image.hold()
         image.views[view] = None
         id: ImageViewId = self.views.add(view, index)

@@ -20,18 +20,16 @@ STORAGE_BUFFERS, STORAGE_IMAGES, SAMPLED_IMAGES, SAMPLERS, ADDRESSES = range(5)
 UNIFORM_SLOTS = 8
 _DEFAULT_SIZES = {"max_buffers": 10_000, "max_images": 10_000, "max_samplers": 1_000}
 _MAX_PUSH_SIZE = 256
-# VkDescriptorBufferInfo, and VkWriteDescriptorSet with no pointer but pBufferInfo.
-_BUFFER_INFO, _BUFFER_WRITE = struct.Struct("=QQQ"), struct.Struct("=I12xQIIII8xQ8x")
+# VkDescriptorBufferInfo, which VkDescriptorImageInfo matches with its padding.
+_INFO = struct.Struct("=QQQ")
+# VkWriteDescriptorSet with no pointer but pBufferInfo, and with none but pImageInfo.
+_BUFFER_WRITE, _IMAGE_WRITE = struct.Struct("=I12xQIIII8xQ8x"), struct.Struct("=I12xQIIIIQ16x")
 
 
 class TableBuffer(Protocol):
     id: Any
     handle: int
     size: int
-
-
-def _address_of(data: bytearray) -> int:
-    return ctypes.addressof(vk.char.from_buffer(data))
 
 
 def table_sizes(asked: Mapping[str, int | None], limits: Limits) -> dict[str, int]:
@@ -97,7 +95,8 @@ class Table:
         self._has_null = "null_descriptor" in logical.features
         if self._has_null:
             nothing = vk.DescriptorBufferInfo(0, 0, vk.WHOLE_SIZE)
-            self.write([self.entry(STORAGE_BUFFERS, 0, nothing), *self.image_entries(0, {})])
+            self.write([self.entry(STORAGE_BUFFERS, 0, nothing)])
+            self.write_views([(0, 0, 0)])
         uniform = (vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, vk.SHADER_STAGE_ALL)
         info = set_layout_info(dict.fromkeys(range(UNIFORM_SLOTS), uniform))
         self.uniform_layout = logical.create_permanent("DescriptorSetLayout", info)
@@ -141,33 +140,46 @@ class Table:
             write.chain(info)
         return write
 
-    def image_entries(self, index: int, views: Mapping[int, int]) -> list[vk.WriteDescriptorSet]:
-        """From the view for each binding. Null fills the other, so that a misuse cannot crash."""
-        return [
-            self.entry(
-                binding,
-                index,
-                vk.DescriptorImageInfo(0, views.get(binding, 0), vk.IMAGE_LAYOUT_GENERAL),
-            )
-            for binding in (STORAGE_IMAGES, SAMPLED_IMAGES)
-            if binding in views or self._has_null
-        ]
+    def write_views(self, views: Sequence[tuple[int, int, int]]) -> None:
+        """From each slot's index, and its views for storage and for sampling, either of them 0.
+
+        Null fills the place of a missing one, so that a misuse cannot crash.
+        """
+        for place, binding in enumerate((STORAGE_IMAGES, SAMPLED_IMAGES), 1):
+            entries = [
+                (view[0], 0, view[place], vk.IMAGE_LAYOUT_GENERAL)
+                for view in views
+                if view[place] or self._has_null
+            ]
+            self._write_packed(binding, _IMAGE_WRITE, entries)
 
     def write_buffers(self, buffers: Sequence[TableBuffer]) -> None:
-        """Programs make buffers by the thousand, so these are packed with no struct for each."""
-        if not buffers:
+        most = self._logical.limits.max_storage_buffer_range
+        entries = [
+            (each.id & INDEX_MASK, each.handle, 0, min(each.size + -each.size % 4, most))
+            for each in buffers
+        ]
+        self._write_packed(STORAGE_BUFFERS, _BUFFER_WRITE, entries)
+
+    def _write_packed(
+        self, binding: int, layout: struct.Struct, entries: Sequence[tuple[int, int, int, int]]
+    ) -> None:
+        """Programs make resources by the thousand, so these are packed with no struct for each.
+
+        An entry is an index, and the three fields of a buffer info or an image info.
+        """
+        if not entries:
             return
-        logical, infos = self._logical, bytearray(_BUFFER_INFO.size * len(buffers))
-        most, first = logical.limits.max_storage_buffer_range, _address_of(infos)
-        head = vk.WriteDescriptorSet.STYPE, self.set, STORAGE_BUFFERS
-        tail = 1, vk.DESCRIPTOR_TYPE_STORAGE_BUFFER
-        writes = bytearray()
-        for place, buffer in zip(range(0, len(infos), _BUFFER_INFO.size), buffers, strict=True):
-            reach = min(buffer.size + -buffer.size % 4, most)
-            _BUFFER_INFO.pack_into(infos, place, buffer.handle, 0, reach)
-            writes += _BUFFER_WRITE.pack(*head, buffer.id & INDEX_MASK, *tail, first + place)
-        listed = vk.WriteDescriptorSet.from_buffer(writes)
-        logical.vk.vkUpdateDescriptorSets(logical.handle, len(buffers), listed, 0, None)
+        infos = b"".join([_INFO.pack(a, b, c) for _, a, b, c in entries])
+        first = ctypes.cast(ctypes.c_char_p(infos), vk.void_p).value or 0
+        places = range(first, first + len(infos), _INFO.size)
+        kind, table, type = vk.WriteDescriptorSet.STYPE, self.set, self.bindings[binding][0]
+        writes = [
+            layout.pack(kind, table, binding, entry[0], 1, type, place)
+            for entry, place in zip(entries, places, strict=True)
+        ]
+        listed = vk.WriteDescriptorSet.from_buffer(bytearray().join(writes))
+        self._logical.vk.vkUpdateDescriptorSets(self._logical.handle, len(writes), listed, 0, None)
 
     def write(self, entries: Iterable[vk.WriteDescriptorSet]) -> None:
         writes = vk.array(vk.WriteDescriptorSet, entries)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import struct
 from collections.abc import Sequence
 
 from ... import vk
@@ -14,6 +15,8 @@ READ_WRITE = vk.ACCESS_2_MEMORY_READ_BIT | WRITE
 # Source stages and access, then destination stages and access.
 Masks = tuple[int, int, int, int]
 EVERYTHING: Masks = (ALL, WRITE, ALL, READ_WRITE)
+# The end of a VkImageMemoryBarrier2.
+_IMAGE_AND_RANGE = struct.Struct("=Q5I4x")
 
 
 def dependency(
@@ -32,6 +35,14 @@ def discard(image: int, part: vk.ImageSubresourceRange, masks: Masks) -> vk.Imag
     layouts = vk.IMAGE_LAYOUT_UNDEFINED, vk.IMAGE_LAYOUT_GENERAL
     families = vk.QUEUE_FAMILY_IGNORED, vk.QUEUE_FAMILY_IGNORED
     return vk.ImageMemoryBarrier2(*masks, *layouts, *families, image, part)
+
+
+def discard_all(images: Sequence[tuple[int, Sequence[int]]]) -> vk.DependencyInfo:
+    """`discard` for each handle and subresource range, with no struct made for each."""
+    head = bytes(discard(0, vk.ImageSubresourceRange(), EVERYTHING))[: -_IMAGE_AND_RANGE.size]
+    packed = b"".join([head + _IMAGE_AND_RANGE.pack(image, *part) for image, part in images])
+    listed = (vk.ImageMemoryBarrier2 * len(images)).from_buffer_copy(packed)
+    return vk.DependencyInfo(imageMemoryBarrierCount=len(images), pImageMemoryBarriers=listed)
 
 
 def change_family(
