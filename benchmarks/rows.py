@@ -37,6 +37,14 @@ ROWS = {
     "arithmetic": Row("Arithmetic-heavy kernel"),
     "memory": Row("Memory-heavy kernel"),
     "memory pointers": Row("The same, by pointers in Daxa"),
+    "debug arithmetic": Row("The arithmetic-heavy kernel in debug mode", ("plain", "debug")),
+    "debug memory": Row("The memory-heavy kernel, by pointers, in debug mode", ("plain", "debug")),
+    "debug memory live": Row("The same, among 10,000 live buffers", ("plain", "debug")),
+    "layer arithmetic": Row(
+        "The arithmetic-heavy kernel under GPU-assisted validation", ("debug", "layer")
+    ),
+    "layer memory": Row("The memory-heavy kernel under it", ("debug", "layer")),
+    "layer memory live": Row("The same, among 10,000 live buffers", ("debug", "layer")),
     "graph growth": Row(
         "Execute static tasks, at a cost that does not grow", ("10 tasks", "10,000 tasks")
     ),

@@ -2,6 +2,8 @@
 
 import functools
 import itertools
+import os
+from unittest import mock
 
 import numpy as np
 import work
@@ -18,6 +20,19 @@ def open_device(max_buffers: int = 2 * CALLS, staged: bool = False) -> daxa.Devi
     return daxa.create_device(
         validation=False, adapter=work.ADAPTER, max_buffers=max_buffers, force_staging=staged
     )
+
+
+def open_checked_device(mode: str) -> daxa.Device:
+    """Plain, in debug mode, or under the layer with its GPU-assisted checks and no others."""
+    settings = {"VK_LAYER_GPUAV_ENABLE": "1", "VK_LAYER_VALIDATE_CORE": "0"}
+    with mock.patch.dict(os.environ, settings):
+        return daxa.create_device(
+            validation=mode == "layer",
+            debug=mode == "debug",
+            adapter=work.ADAPTER,
+            max_buffers=2 * CALLS,
+            force_staging=False,
+        )
 
 
 def create_items(device: daxa.Device, count: int = CALLS) -> list[daxa.BufferId]:
@@ -255,8 +270,10 @@ def graphs(count: int) -> Samples:
 @way("arithmetic", "", "arithmetic", "kernel.glsl", "item.inl")
 @way("memory pointers", "", "memory", "kernel.glsl", "item.inl")
 @way("memory", "", "memory", "kernel.hlsl", "kernel.hlsl")
-def kernels(kernel: str, file: str, shared: str) -> Samples:
-    with open_device() as device:
+def kernels(kernel: str, file: str, shared: str, mode: str = "plain", live: int = 2) -> Samples:
+    with open_checked_device(mode) as device:
+        for _ in range(live - 2):
+            device.create_buffer(256)
         data = work.kernel_input(kernel)
         source, target = device.create_buffer(data=data), device.create_buffer(data.nbytes)
         defines = {"STEPS": work.STEPS if kernel == "arithmetic" else 1}
@@ -271,6 +288,16 @@ def kernels(kernel: str, file: str, shared: str) -> Samples:
                 device.wait_idle()
             work.check_kernel(kernel, device.read_buffer(target, np.float32))
             yield clock.seconds
+
+
+for row, kernel, live in (
+    ("arithmetic", "arithmetic", 10),
+    ("memory", "memory", 10),
+    ("memory live", "memory", 10_000),
+):
+    for checker, modes in (("debug", ("plain", "debug")), ("layer", ("debug", "layer"))):
+        for mode in modes:
+            way(f"{checker} {row}", mode, kernel, "kernel.glsl", "item.inl", mode, live)(kernels)
 
 
 @way("live", "1,000 live", 1_000)

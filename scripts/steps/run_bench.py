@@ -6,7 +6,7 @@ import sys
 from environment import prepare_checkout
 from project import ROOT, run_main
 
-_NEEDED = ("core", "glsl", "hlsl", "buffer_ptr", "kernels", "taskgraph", "drivers")
+_NEEDED = ("core", "glsl", "hlsl", "buffer_ptr", "kernels", "taskgraph", "debug", "drivers")
 
 
 def main() -> int:

@@ -12,13 +12,14 @@ from typing import Any
 from ... import vk
 from ..._errors import FeatureError, NoDeviceError, ValidationError
 from ..._hooks import Driver
-from . import process, quirks
+from . import layer, process, quirks
 
 API_VERSION = 1 << 22 | 3 << 12
 _VALIDATION_LAYER = b"VK_LAYER_KHRONOS_validation"
 _DEBUG_UTILS = "VK_EXT_debug_utils"
 _PORTABILITY = "VK_KHR_portability_enumeration"
 _MAX_MESSAGES = 1000
+_INFORMATION = 0x10
 _Callback = vk.FUNCTION_TYPE(
     vk.bool32, vk.u32, vk.u32, vk.ptr(vk.DebugUtilsMessengerCallbackDataEXT), vk.void_p
 )
@@ -77,17 +78,13 @@ class Connection:
         self.loader = open_loader(offered)
         self.messages = [] if messages is None else messages
         self.validation = messages is not None
-        # Whether the layer's own printf is on, by its setting or by the older way to set it.
-        enables = os.environ.get("VK_LAYER_ENABLES", "")
-        self.layer_prints = "DEBUG_PRINTF" in enables or any(
-            os.environ.get(f"VK_{prefix}_PRINTF_{ending}", "").lower() in ("1", "true")
-            for prefix in ("LAYER", "KHRONOS_VALIDATION")
-            for ending in ("ENABLE", "ONLY_PRESET")
-        )
+        self.layer_prints = layer.prints()
         self._users = 1
         self._messenger = vk.handle()
-        layer = next((p for p in offered if p.kind == "validation" and self.validation), None)
-        values = {}
+        offered_layer = next(
+            (p for p in offered if p.kind == "validation" and self.validation), None
+        )
+        values = layer.defaults() if self.validation else {}
         if driver:
             if quirks.is_elevated():
                 raise NoDeviceError(
@@ -95,11 +92,11 @@ class Connection:
                     "privileges. Run from a shell that is not an administrator's"
                 )
             values["VK_DRIVER_FILES"] = values["VK_ICD_FILENAMES"] = str(driver.path)
-        if layer:
-            folders = [str(Path(layer.path).parent), os.environ.get("VK_LAYER_PATH")]
+        if offered_layer:
+            folders = [str(Path(offered_layer.path).parent), os.environ.get("VK_LAYER_PATH")]
             values["VK_LAYER_PATH"] = os.pathsep.join(filter(None, folders))
         try:
-            for part in filter(None, (driver, layer)):
+            for part in filter(None, (driver, offered_layer)):
                 _preload(part)
             with _environment(values):
                 self._create({*extensions, _DEBUG_UTILS, _PORTABILITY})
@@ -153,15 +150,20 @@ class Connection:
         messages = self.messages
 
         def note(severity: int, kind: int, data: Any, user: Any) -> int:
-            if len(messages) < _MAX_MESSAGES:
-                text = b"[%s] %s" % (data[0].pMessageIdName or b"", data[0].pMessage or b"")
-                messages.append(text.decode(errors="replace"))
+            name, text = (
+                (each or b"").decode(errors="replace")
+                for each in (data[0].pMessageIdName, data[0].pMessage)
+            )
+            mistake = layer.is_mistake(name, text, severity == _INFORMATION)
+            if mistake and len(messages) < _MAX_MESSAGES:
+                messages.append(f"[{name}] {text}")
             return 0
 
         self._callback = _Callback(note)
         info = vk.DebugUtilsMessengerCreateInfoEXT(
             messageSeverity=vk.DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT
-            | vk.DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+            | vk.DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
+            | _INFORMATION * self.layer_prints,
             messageType=vk.DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
             pfnUserCallback=ctypes.cast(self._callback, vk.void_p),
         )
