@@ -197,6 +197,8 @@ def small_uploads(kind: str, count: int) -> Samples:
             check([read(each) for each in made[::50]], arrays[::50])
             for each in made:
                 destroy(each)
+            # This frees the buffers that are kept for reuse, which a first load would not have.
+            check(device.memory_report().ids[kind[:-1]], 0)
             yield clock.seconds
 
 

@@ -156,9 +156,10 @@ class DeviceBuffers(DeviceParts):
             if getattr(given, "itemsize", 8) == 8 or buffer in self._registry.wide:
                 self._registry.note_data(record.id, dtype_of(given), offset)
             if isinstance(data, bytes):
-                if record.mapped or not data:
-                    self._transfers.write_small(record, np.frombuffer(data, np.uint8), offset, new)
-                else:
+                if record.mapped and (new or self._transfers.is_unused(record)):
+                    block, start, _ = record.allocation
+                    block.bytes[start + offset : start + offset + len(data)] = data
+                elif data:
                     self._uploads.add_buffer(record, data, offset, new)
                 return
             borrowed = Borrowed(logical, record)

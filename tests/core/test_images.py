@@ -217,7 +217,7 @@ def test_an_image_like_an_earlier_one_is_checked_and_filled_like_it(device):
         assert np.array_equal(device.read_image(image), data)
         assert device.info_image(image).name == name
         assert device.info_image_view(image)[:2] == (name, image)
-    for wrong in ({"size": (4.0, 4)}, {"mip_levels": True}, {"data": pixels}):
+    for wrong in ({"size": (4.0, 4)}, {"mip_levels": 1.0}, {"data": pixels}):
         with pytest.raises(daxa.UsageError):
             device.create_image(**{"data": pixels[:, :4], **options, **wrong})
     device.create_image(data=pixels[:, :4].astype(np.int32), **options)

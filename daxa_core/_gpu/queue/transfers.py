@@ -58,7 +58,7 @@ class Transfers:
             if oldest and not queues.host_waits:
                 queues.main.wait(oldest)
 
-    def _is_unused(self, buffer: Buffer) -> bool:
+    def is_unused(self, buffer: Buffer) -> bool:
         """Under the lock: whether the host may write a mapped buffer in place."""
         if self._garbage.busy:
             self._garbage.collect()
@@ -66,19 +66,10 @@ class Transfers:
             return False
         return not self._garbage.busy
 
-    def write_small(self, buffer: Buffer, data: NDArray[np.uint8], offset: int, new: bool) -> None:
-        """Under the lock, after `before_write`. A `new` buffer is in no submission."""
-        if not data.size:
-            return
-        if buffer.mapped and (new or self._is_unused(buffer)):
-            block, start, _ = buffer.allocation
-            block.bytes[start + offset : start + offset + data.size] = data  # type: ignore[call-overload]
-        else:
-            self._uploads.add_buffer(buffer, data, offset, new)
-
     def write_large(self, buffer: Buffer, data: NDArray[np.uint8], offset: int, new: bool) -> None:
+        """A `new` buffer is in no submission."""
         with self._logical:
-            in_place = buffer.mapped and (new or self._is_unused(buffer))
+            in_place = buffer.mapped and (new or self.is_unused(buffer))
         if in_place:
             copy_memory(buffer.mapped + offset, data.ctypes.data, data.size)
             return
