@@ -5,12 +5,18 @@ from __future__ import annotations
 import argparse
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 
 from .. import __version__
 from .._errors import DaxaError
 from .._plugins import resolve_plugins
 from .builtin import COMMANDS
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """With no Python file and line, which would be our own."""
+    print(f"daxa: warning: {message}", file=sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -32,7 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             subparser.set_defaults(run=command.run)
         words = sys.argv[1:] if arguments is None else arguments
         options = parser.parse_args(words or ["--help"])
-        return int(options.run(options) or 0)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return int(options.run(options) or 0)
     except (DaxaError, OSError) as error:
         print(f"daxa: {error}", file=sys.stderr)
         return 1

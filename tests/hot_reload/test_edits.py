@@ -1,6 +1,7 @@
 """Edits as people and their editors make them."""
 
 import os
+import threading
 
 import pytest
 
@@ -115,3 +116,31 @@ def test_recorded_work_keeps_its_pipeline(project):
         assert project.errors() == [None]
         project.device.collect_garbage()
     assert (project.read(), project.run()) == (1, 2)
+
+
+@pytest.mark.once
+def test_an_edit_that_ends_the_compiler_and_the_next_good_one(project):
+    project.start().header.write_text("#pragma STDGL invariant\n#define VALUE nope\n")
+    (error,) = project.errors()
+    assert isinstance(error, daxa.ShaderCompileError)
+    assert project.run() == 1
+    project.header.write_text("#define VALUE 2\n")
+    assert (project.errors(), project.run()) == ([None], 2)
+
+
+@pytest.mark.once
+def test_the_shaders_of_all_pipelines_are_compiled_together_and_once(project, monkeypatch):
+    project.start().manager.add_compute_pipeline(daxa.Shader(project.main, defines={"OTHER": 1}))
+    frontend, threads = type(project.device.plugins.frontend("glsl")), []
+    original = frontend.compile
+
+    def noted(self, request):
+        threads.append(threading.current_thread())
+        return original(self, request)
+
+    monkeypatch.setattr(frontend, "compile", noted)
+    monkeypatch.setenv("DAXA_COMPILE_IN_PROCESS", "1")
+    project.header.write_text("#define VALUE 5\n")
+    assert (project.errors(), project.run()) == ([None, None], 5)
+    assert len(threads) == 2
+    assert threading.current_thread() not in threads

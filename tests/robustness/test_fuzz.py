@@ -13,6 +13,7 @@ import pytest
 
 import daxa_core as daxa
 from support import drawing
+from support.mutation import mutate
 from support.shaders import ADD, HEADER, kernel
 
 pytestmark = pytest.mark.once
@@ -41,15 +42,6 @@ INCLUDES = {
     "sub/a.inl": '#ifndef A\n#define A 1\n#include "../b.inl" // é\n#endif\n',
     "b.inl": '#pragma once\n/* #include "no" */\n#define B 2\n#include "main.inl"\n',
 }
-
-
-def mutate(rng, items, spare):
-    items = list(items)
-    for _ in range(rng.choice([1, 1, 2, 4, 10])):
-        at, other = rng.randrange(len(items) + 1), rng.randrange(len(items) + 1)
-        inserted = rng.choice([[], [spare()], [spare()], items[other : other + rng.randint(1, 9)]])
-        items[at : at + rng.choice([0, 1, len(inserted), len(inserted)])] = inserted
-    return items
 
 
 def use_everything(**options):

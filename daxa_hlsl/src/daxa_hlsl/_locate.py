@@ -38,14 +38,17 @@ def library() -> Path:
     """The compiler inside the slangpy wheel. Importing that package would load 160 MB more."""
     spec = importlib.util.find_spec("slangpy")
     for folder in (spec and spec.submodule_search_locations) or ():
-        for pattern in _LIBRARY_PATTERNS:
-            for path in sorted(Path(folder).glob(pattern)):
-                return path
+        if found := library_in_wheel(Path(folder)):
+            return found
     raise PluginError(
         "daxa-hlsl finds no Slang compiler. It comes with slangpy, which pip installs where that "
         "has a wheel. Elsewhere install slangc, from Slang's releases or the Vulkan SDK, and set "
         "DAXA_SLANGC to its path."
     )
+
+
+def library_in_wheel(folder: Path) -> Path | None:
+    return next((path for each in _LIBRARY_PATTERNS for path in sorted(folder.glob(each))), None)
 
 
 def version() -> str:

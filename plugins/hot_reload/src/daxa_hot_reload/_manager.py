@@ -19,6 +19,7 @@ from daxa_core import (
     Shader,
     UsageError,
     checks,
+    compile_shaders,
 )
 
 from ._layouts import LayoutChangeError, differences, layouts_of, refusal, shared_differences
@@ -173,13 +174,17 @@ class PipelineManager:
             if changed := self._watcher.poll():
                 for entry in self._entries:
                     entry.pending |= entry.paths & changed
-            reloads = [
-                self._reload(entry, accept_layouts)
+            stale = [
+                entry
                 for entry in self._entries
                 if entry.pending
                 or entry.doubtful
                 or (accept_layouts and isinstance(entry.error, LayoutChangeError))
             ]
+            if not stale:
+                return []
+            self._compile_ahead(stale)
+            reloads = [self._reload(entry, accept_layouts) for entry in stale]
             return [reload for reload in reloads if reload is not None]
 
     def __repr__(self) -> str:
@@ -192,6 +197,23 @@ class PipelineManager:
             root_paths=(*shader.root_paths, *self._common.root_paths),
             virtual_files={**shader.virtual_files, **self._common.virtual_files},
         )
+
+    def _compile_ahead(self, entries: list[_Entry]) -> None:
+        """Fill the cache on all cores. The builds are the user's code, so they stay on its thread."""
+        jobs = {}
+        for entry in entries:
+            followed = {shader.name for shader in entry.recipe.shaders}
+            for compiled in entry.pipeline.shaders:
+                # The origin has what a pipeline adds to a shader's defines.
+                if (origin := compiled.origin) and origin.name in followed:
+                    files = {**origin.virtual_files, **self._common.virtual_files}
+                    shader = origin.replace(virtual_files=files, constants=None)
+                    jobs[repr(vars(shader)), compiled.stage] = shader, compiled.stage
+        if len(jobs) > 1:
+            device = self._device  # The builds report the errors.
+            compile_shaders(
+                jobs.values(), plugins=device.plugins, debug=device.debug, return_errors=True
+            )
 
     def _build(self, recipe: Recipe) -> Any:
         pipeline = recipe.build(self._configure)
