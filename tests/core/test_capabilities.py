@@ -69,7 +69,9 @@ def test_float_atomics(device, bits):
 
 
 @pytest.fixture
-def device_without(daxa_instance, monkeypatch):
+def device_without(device, monkeypatch):
+    """Opens another device, which lacks one feature of the driver."""
+
     def create(name):
         kept = [each for each in feature_table.OPTIONAL if each.name != name]
         lacking = daxa.Feature(name, extensions=("VK_EXAMPLE_absent",))
@@ -81,10 +83,10 @@ def device_without(daxa_instance, monkeypatch):
 
 @pytest.mark.daxa_features("shader_buffer_float32_atomic_min_max")
 def test_atomics_are_judged_by_their_kind_of_memory(device_without):
-    with device_without("shader_shared_float32_atomic_min_max") as device:
-        device.create_compute_pipeline(atomics("float", "atomicMax(AT[0], value);"))
+    with device_without("shader_shared_float32_atomic_min_max") as lesser:
+        lesser.create_compute_pipeline(atomics("float", "atomicMax(AT[0], value);"))
         with pytest.raises(daxa.FeatureError, match="shader_shared_float32_atomic_min_max"):
-            device.create_compute_pipeline(atomics("float", "atomicMax(local, value);"))
+            lesser.create_compute_pipeline(atomics("float", "atomicMax(local, value);"))
 
 
 def clock(extension, function):

@@ -25,6 +25,8 @@ _WAYS_TO_A_RESULT = (
     (daxa.TimelineSemaphore, "wait"),
     (daxa.TimelineSemaphore, "value"),
     (daxa.TimestampQueryPool, "read"),
+    (daxa.OcclusionQueryPool, "read"),
+    (daxa.StatisticsQueryPool, "read"),
     (subprocess, "run"),
 )
 
