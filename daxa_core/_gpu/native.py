@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import functools
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from .. import _checks as checks
@@ -125,6 +125,17 @@ class NativeDevice:
     def flush(self) -> None:
         """Call what was deferred now, and then wait if the main queue is far behind."""
         self._queues.before_submit(self._queues.main)
+
+    @contextlib.contextmanager
+    def ordered(self) -> Iterator[None]:
+        """Hold the lock, and order what is submitted to the main queue meanwhile with all queues.
+
+        It runs after their earlier work and before their later work, as the device's writes do.
+        """
+        with self._logical:
+            self._queues.run_deferred()
+            with self._queues.in_order_with_all():
+                yield
 
     def state(self, key: object, create: Callable[[], T]) -> T:
         """A plugin's own state for this device, made on first use."""

@@ -69,7 +69,7 @@ class RenderPass(DrawState):
                 self._logical.vk.vkCmdEndRendering(self._recording.handle)
                 if watch := self._contents.watch:
                     watch.watcher.end_pass()
-                if self._targets.views > 1 and self._logical.physical.adapter.kind == "cpu":
+                if self._targets.views > 1 and self._logical.physical.is_lavapipe:
                     self._forget_views()
                 # A dispatch must not take what was pushed for a draw as its own pointers.
                 self._recorder._pushed = 0

@@ -172,7 +172,9 @@ class CommandState:
         """Under the lock: the state of the queries, for a command that changes it."""
         commands, contents = self._open(), self._contents
         self._require_queue(Queue.MAIN, command)
-        contents.queries = contents.queries or Queries(self._logical, commands, contents.kept)
+        contents.queries = contents.queries or Queries(
+            self._logical, commands, contents.kept, contents.programs
+        )
         return contents.queries
 
     def _short_push(self, got: str) -> UsageError:

@@ -110,6 +110,10 @@ class PhysicalDevice:
         """Lower is better: by kind, then by how much it can do."""
         return list(_KINDS.values()).index(self.adapter.kind), -len(self.enabled)
 
+    @property
+    def is_lavapipe(self) -> bool:
+        return self.adapter.name.startswith("llvmpipe")
+
     def properties(self, kind: type[S]) -> S:
         struct = kind()
         query = vk.PhysicalDeviceProperties2().chain(struct)

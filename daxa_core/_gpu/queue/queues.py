@@ -180,6 +180,15 @@ class Queues:
             finally:
                 self._last_own = main.submitted
 
+    @contextlib.contextmanager
+    def in_order_with_all(self) -> Iterator[None]:
+        """Under the lock: what the main queue is given meanwhile counts as the core's own."""
+        if len(self.all) > 1:
+            with self.own_commands(after_all=True):
+                pass
+        yield
+        self._last_own = self.main.submitted
+
     def wait_idle(self) -> None:
         """Wait for all the work so far, also for what had not yet been handed to the device."""
         if self.deferred:

@@ -33,6 +33,7 @@ class Sequence(*SUBJECTS, ResourceSteps):
         favoured = self.random.sample(SUBJECTS, 2)
         kinds = [ResourceSteps, *SUBJECTS, *favoured * 3, *[QueueSteps] * 2]
         steps = [getattr(self, name) for kind in kinds for name in vars(kind) if name[:3] == "do_"]
+        steps += [self.do_draw] * 8 * (DrawingSteps in favoured)
         start = [self.do_create_buffer, self.do_create_buffer, self.do_create_image]
         with self.device:
             while self.outcomes.total() < calls:

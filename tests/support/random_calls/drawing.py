@@ -1,6 +1,7 @@
 """Render passes, vertex buffers and queries. The draws change no resource."""
 
 import contextlib
+import functools
 
 import numpy as np
 
@@ -19,28 +20,32 @@ GEOMETRY = glsl("layout(triangles) in; layout(line_strip, max_vertices = 2) out;
 
 
 class DrawingSteps(QueueSteps):
-    def do_create_raster_pipeline(self):
-        if len(self.pool["raster"]) >= 3:
-            return
+    @functools.cached_property
+    def _passes(self):
+        return {}
+
+    def _create_raster_pipeline(self):
+        """Keeps it with the options of a pass that it fits."""
         options = {"vertex": EMPTY, "color_formats": [], "stencil": None, "blend": None}
         if self.number(3):
-            fields = {"per_instance": True, "locations": 1, "normalized": False}
-            inputs = [
-                self.call(daxa.VertexInput, each, **more)[0]
-                for each, more in (("2f4", {}), ("u4", fields))
-            ]
+            lifts = {"per_instance": True, "locations": 1, "normalized": False}
+            inputs = ["2f4", self.call(daxa.VertexInput, "u4", **lifts)[0]]
             vertex = self.call(FED.replace, constants={self.random.choice([0, "SCALE"]): 0})[0]
             options |= {"vertex": vertex, "vertex_inputs": inputs}
         options |= self.random.choice(
             [
-                *[{"samples": 1, "topology": None, "sample_shading": 0}] * 6,
+                {"samples": 1, "topology": None, "sample_shading": 0},
                 {"geometry": GEOMETRY},
                 {"conservative": True},
                 {"depth_format": "D16_UNORM", "depth_bias": (1, 1)},
-                {"views": 2},
             ]
         )
-        self.keep("raster", self.device.create_raster_pipeline, **options)
+        depth = self.once("depth", self._depth_image) if "depth_format" in options else None
+        views = self.random.choice([1, 1, 2])
+        pipeline = self.keep("raster", self.device.create_raster_pipeline, views=views, **options)[
+            0
+        ]
+        self._passes[pipeline] = {"depth": depth, "views": views}
 
     def do_create_query_pool(self):
         if self.number(1):
@@ -64,12 +69,13 @@ class DrawingSteps(QueueSteps):
             self.call(query, self.any("counts"), self.number(7))
 
     def do_draw(self):
-        cmd, color = self.recorder(), self.random.choice([[], [], [], [self.any("view")]])
+        if len(self.pool["raster"]) < self.random.choice([1, 1, 1, 4]):
+            self._create_raster_pipeline()
+        cmd, color = self.recorder(), [] if self.number(9) else [self.any("view")]
+        pipeline = self.any("raster")
         if self.pool["counts"] and self.number(1):
             self.call(cmd.reset_queries, self.any("counts"))
-        options = {"depth": None, "views": self.random.choice([1, 1, 1, 1, 2])}
-        if not self.number(4):
-            options["depth"] = self.once("depth", self._depth_image)
+        options = self._passes[pipeline if self.number(9) else self.any("raster")]
         with contextlib.ExitStack() as stack:
             stack.callback(self._close_pass, cmd)
             self.query(stack, cmd)
@@ -77,16 +83,19 @@ class DrawingSteps(QueueSteps):
                 self.call(cmd.render_pass, color=color, size=(2, 2), **options)[0]
             )
             self.query(stack, rp)
-            for command in self.random.sample(self._settings(rp), self.number(3)):
+            for command in self.random.sample(self._settings(rp), self.number(1)):
                 command()
-            self.call(rp.set_pipeline, self.any("raster"))
+            self.call(rp.set_pipeline, pipeline)
             for slot in range(self.random.choice([1, 2, 2, 2])):
                 self.call(rp.set_vertex_buffer, slot, self.any("buffer"), offset=self.number(8, 4))
             # A count that is spoiled may be huge, so the other one is then zero.
             self.call(rp.draw, 0, 0, 1)
             self.call(lambda: rp.draw(self.number(6), self.number(3), self.number(2)))
             self.call(rp.set_index_buffer, self.any("buffer"), np.uint16, offset=self.number(8))
-            self.call(rp.draw_indexed, self.number(40), 0)
+            self.call(rp.draw_indexed, self.number(30), 0)
+            # Where the device does not keep indices in bounds, a draw may read none.
+            if self.device.features.pipeline_robustness:
+                self.call(lambda: rp.draw_indexed(self.number(3), self.number(3)))
 
     def _settings(self, rp):
         return [

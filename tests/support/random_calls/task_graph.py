@@ -69,6 +69,9 @@ class TaskGraphSteps(QueueSteps):
             ]
         )
 
+        if callback is increase and target in self._transients:
+            return  # The graph lets a transient's first use read it too, and that is undefined.
+
         def add_task(**options):
             # A callback is the user's own code, so it is never spoiled.
             return graph.add_task(callback, **options)

@@ -94,7 +94,7 @@ class Structure:
     def create(self, device: Device, table: IdTable, parts: Sequence[Part]) -> Any:
         """Give it memory and an id, and submit its first build."""
         try:
-            with device.record() as cmd, cmd.native.recording():
+            with device.native.ordered(), device.record() as cmd:
                 self._add(device, table)
                 self.record_build(cmd, parts, refit=False)
         except BaseException:
