@@ -15,7 +15,7 @@ from .._ids import BufferId, Id, ImageId
 from .context import Context
 from .lifetime.garbage import IdOwner, Owned
 from .lifetime.holds import Borrowed, Cleanup
-from .queue.semaphores import BinarySemaphore
+from .queue.semaphores import BinarySemaphore, check_early
 from .resources.id_table import Held, IdTable, lifetimes
 from .resources.image_info import ImageInfo
 from .values.enums import Memory
@@ -234,6 +234,14 @@ class NativeDevice:
             ids = {image, *(view.id for view in record.views)}
             writers = (each.writer and each.writer() for each in self._queues.open_recordings)
             return any(writer and not ids.isdisjoint(writer._named) for writer in writers)
+
+    def check_semaphores(self, wait: Any, signal: Any) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+        """Raise as `submit` would for these, before work that takes several submissions starts.
+
+        It returns them as tuples, since checking uses up an iterator.
+        """
+        with self._logical:
+            return check_early(self, wait, signal)
 
     def mark_signalled(self, semaphore: BinarySemaphore, signalled: bool) -> None:
         """Note that a native call has signalled a binary semaphore, or waited for it."""

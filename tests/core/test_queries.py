@@ -68,6 +68,7 @@ def test_statistics_count_each_stage(device):
     chosen = device.create_statistics_query_pool(1, counters=some)
     with device.record() as cmd:
         cmd.reset_queries(every)
+        cmd.push_constant(bytes(4))  # lavapipe then looks for a compute shader.
         with begin(device, cmd) as rp, rp.query(every, 1):
             rp.draw(6, 2)
         with cmd.query(chosen):

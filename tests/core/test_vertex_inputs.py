@@ -37,11 +37,14 @@ SOURCES = {
             [[vk::location(3)]] float3x3 move : MOVE;
             [[vk::location(6)]] int gain : GAIN;
         };
-        struct Out { float4 position : SV_Position; float4 shade : COLOR; };
+        struct Out { float4 position : SV_Position; float2x2 shade : COLOR; };
         [shader("vertex")] Out place(In v) {
-            return {float4(mul(float3(v.place, 1), v.move).xy, 0, 1), v.color * v.gain};
+            float4 shade = v.color * v.gain;
+            return {float4(mul(v.move, float3(v.place, 1)).xy, 0, 1), float2x2(shade.xy, shade.zw)};
         }
-        [shader("fragment")] float4 paint(Out corner) : SV_Target { return corner.shade; }""",
+        [shader("fragment")] float4 paint(Out corner) : SV_Target {
+            return float4(corner.shade[0], corner.shade[1]);
+        }""",
 }
 
 
@@ -78,7 +81,7 @@ def expected(*instances):
     return sum(covers) * np.array([1, 0.2, 0, 0.4])
 
 
-@pytest.mark.parametrize("language", ["glsl"])
+@pytest.mark.parametrize("language", SOURCES)
 def test_instances_with_a_matrix_and_normalized_colors(device, language):
     pipeline = pipeline_of(device, language=language)
     counts = device.create_buffer(data=np.uint32([3, 2, 1, 0]))

@@ -8,6 +8,7 @@ import daxa_raytracing as rt
 from support.intersector import Placed
 from support.raytracing import Tracer, boxes, simple_scene, transforms, triangles
 from support.shaders import held_back
+from support.submits import Submits
 
 BALLS = boxes(3)
 
@@ -150,3 +151,18 @@ def test_a_reused_slot_names_the_new_tlas_alone(shared_device, tracer):
     tracer.check(tracer.trace(new), [Placed([triangles(2)])])
     with pytest.raises(daxa.InvalidIdError, match=r"tlas \d+, which has been destroyed"):
         tracer.trace(old)
+
+
+@pytest.mark.daxa_features("acceleration_structure")
+def test_creating_is_in_order_with_every_queue(device, monkeypatch):
+    submits = Submits(monkeypatch)
+    with daxa.create_device(validation=True) as watched:
+        vertices = watched.create_buffer(36)
+        with watched.record(queue="transfer") as cmd:
+            cmd.clear_buffer(vertices, value=1.0)
+        before = submits.last()
+        rt.create_blas(watched, rt.Triangles(vertices))
+        build = submits.last()
+        with watched.record(queue="compute") as cmd:
+            cmd.barrier()
+        assert submits.ordered(before, build) and submits.ordered(build, submits.last())

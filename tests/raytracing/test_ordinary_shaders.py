@@ -68,3 +68,14 @@ def test_reordering_changes_no_result(device):
     else:
         with pytest.raises(daxa.FeatureError, match=r"ReorderNV, needs .*invocation_reorder_nv"):
             trace(device, start)
+
+
+def test_a_statistics_query_after_tracing(device):
+    pool = device.create_statistics_query_pool(1)
+    with device.record() as cmd:
+        cmd.set_pipeline(rt.create_ray_tracing_pipeline(device, raygen=glsl(MISS)))
+        rt.trace_rays(cmd, 1)
+        with cmd.query(pool):
+            cmd.set_pipeline(device.create_compute_pipeline(glsl("void main() {}")))
+            cmd.dispatch(3)
+    assert pool.read()["compute_shader_invocations"] == 3

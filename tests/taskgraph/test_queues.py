@@ -198,3 +198,17 @@ def test_what_a_queue_cannot_do_is_refused_with_the_task(graph):
     graph.add_clear(image, queue="transfer", name="wipe")
     with pytest.raises(daxa.UsageError, match=r"task 'wipe'.*transfer queue"):
         graph.execute()
+
+
+def test_a_wrong_signal_is_refused_before_any_queue_gets_work(device):
+    graph, buffer = TaskGraph(device), device.create_buffer(4)
+    handle = graph.add_buffer(buffer)
+    graph.add_task(
+        lambda task: task.cmd.clear_buffer(buffer, value=1), uses={handle: "TF::W"}, queue="compute"
+    )
+    semaphore = device.create_timeline_semaphore(5)
+    with pytest.raises(daxa.UsageError, match="only grows"):
+        graph.execute(signal=[(semaphore, 5)])
+    assert not device.read_buffer(buffer).any()
+    graph.execute(signal=iter([(semaphore, 6)])).wait()
+    assert semaphore.value == 6

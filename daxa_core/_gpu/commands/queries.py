@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ... import _checks as checks
 from ... import vk
-from ..._errors import FeatureError, UsageError
+from ..._errors import UsageError
 from ..driver.logical import LogicalDevice
 from ..lifetime.handle import owned_by
-from ..pipelines.pipeline import Pipeline, Program
+from ..pipelines.pipeline import ComputePipeline, Pipeline, Program
 from ..queue.query_pools import OcclusionQueryPool, QueryPool, StatisticsQueryPool
+from .lavapipe import bind_empty_compute_pipeline
 
 _COMPUTE = "compute_shader_invocations"
 _WITH_MESH_SHADERS = ("fragment_shader_invocations", _COMPUTE)
@@ -35,7 +35,7 @@ class Queries:
         logical: LogicalDevice,
         commands: int,
         kept: list[object],
-        programs: Mapping[Program, Pipeline],
+        programs: dict[Program, Pipeline],
     ) -> None:
         self._logical, self._commands = logical, commands
         # What the recording keeps alive, and the pipelines that it has set so far.
@@ -72,7 +72,7 @@ class Queries:
                     f"query {each.first} of {each.pool} is open, and queries of one kind cannot "
                     "nest. Leave its `with` block first."
                 )
-        self._check_lavapipe(pool)
+        self._spare_lavapipe(pool)
         if not views:
             functions.vkCmdResetQueryPool(self._commands, pool._handle, first, 1)
         elif pool not in self._used or not self._used[pool].isdisjoint(indices):
@@ -87,19 +87,13 @@ class Queries:
         self.open.append(OpenQuery(pool, first, bool(views)))
         return self.open[-1]
 
-    def _check_lavapipe(self, pool: QueryPool) -> None:
-        """After ray tracing, it binds the compute shader again, and crashes if there was none."""
+    def _spare_lavapipe(self, pool: QueryPool) -> None:
         counts_compute = isinstance(pool, StatisticsQueryPool) and _COMPUTE in pool.counters
-        if counts_compute and self._logical.physical.is_lavapipe:
-            kinds = {each.bind_point for each in self._programs.values()}
-            if (
-                kinds - {vk.PIPELINE_BIND_POINT_GRAPHICS}
-                and vk.PIPELINE_BIND_POINT_COMPUTE not in kinds
-            ):
-                raise FeatureError(
-                    f"lavapipe cannot count {_COMPUTE} after ray tracing in one recording. Leave "
-                    f"it out of the counters of {pool}, or begin the query earlier."
-                )
+        if not counts_compute or not self._logical.physical.is_lavapipe:
+            return
+        if not any(isinstance(each, ComputePipeline) for each in self._programs.values()):
+            pipeline = bind_empty_compute_pipeline(pool.device, self._commands)
+            self._programs[pipeline.native] = pipeline
 
     def end(self, query: OpenQuery) -> None:
         """End it, unless the end of its pass or its recording has."""

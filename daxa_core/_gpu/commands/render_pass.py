@@ -6,7 +6,6 @@ import math
 from typing import Any
 
 from ... import _checks as checks
-from ... import vk
 from ..._errors import UsageError
 from ..._ids import BufferId
 from ..._shaders.stage import ShaderStage
@@ -16,6 +15,7 @@ from ..values.watching import Indirect, Limit
 from .attachments import PassDescription
 from .commands import Commands
 from .draw_state import I32_MAX, DrawState
+from .lavapipe import forget_views
 from .state import blocked
 from .watch import bytes_of, grid_limits
 
@@ -70,16 +70,10 @@ class RenderPass(DrawState):
                 if watch := self._contents.watch:
                     watch.watcher.end_pass()
                 if self._targets.views > 1 and self._logical.physical.is_lavapipe:
-                    self._forget_views()
+                    forget_views(self._logical.vk, self._recording.handle)
                 # A dispatch must not take what was pushed for a draw as its own pointers.
                 self._recorder._pushed = 0
                 self._recorder._resume()
-
-    def _forget_views(self) -> None:
-        """lavapipe keeps the views until the next pass, and so runs later queries past a pool."""
-        functions, commands = self._logical.vk, self._recording.handle
-        functions.vkCmdBeginRendering(commands, vk.RenderingInfo(0, ((0, 0), (1, 1)), 1))
-        functions.vkCmdEndRendering(commands)
 
     def _check_pipeline(self, pipeline: Pipeline, program: Program) -> None:
         if not isinstance(pipeline, RasterPipeline):

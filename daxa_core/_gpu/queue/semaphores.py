@@ -216,6 +216,14 @@ class SemaphoreUse:
                 semaphore._last_use = self._queue, number
 
 
+def check_early(owner: Any, wait: Any, signal: Any) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+    """Check the semaphores for the main queue of `owner`, and return both lists as tuples."""
+    waits, signals = _entries(wait, "wait"), _entries(signal, "signal")
+    semaphores = [each for each in waits if not isinstance(each, Submission)]
+    SemaphoreUse(owner, owner._queues.main, semaphores, signals)
+    return waits, signals
+
+
 def _entries(entries: Any, what: str) -> tuple[Any, ...]:
     alone = isinstance(entries, Handle | Submission) or (
         isinstance(entries, tuple) and entries and isinstance(entries[0], TimelineSemaphore)

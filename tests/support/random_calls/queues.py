@@ -6,10 +6,7 @@ from .caller import Caller
 
 
 class QueueSteps(Caller):
-    """Attributes:
-    latest: The last submission, which waited for those before it on all queues.
-    """
-
+    # The last submission, which waited for those before it on all queues.
     latest = None
 
     def queue(self):

@@ -36,10 +36,7 @@ class Built:
 
 
 class RayTracingSteps(QueueSteps):
-    """Attributes:
-    distance: What the last trace should have found.
-    """
-
+    # What the last trace should have found.
     distance = 0
 
     @functools.cached_property

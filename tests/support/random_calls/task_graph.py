@@ -86,7 +86,7 @@ class TaskGraphSteps(QueueSteps):
         self.in_order(graph.execute)
         for effect in self.effects[graph]:
             effect()
-        self.outcomes["task", "done"] += len(self.effects[graph])
+        self.outcomes["task", "run"] += len(self.effects[graph])
 
     def do_ask_graph(self):
         graph = self.graph()

@@ -71,6 +71,7 @@ class _Compiled:
         lists: list[list[CommandList]] = [[] for _ in runs]
         for (recorder, _), each in zip(self.segments, commands, strict=True):
             lists[recorder.segment.run].append(each)
+        wait, signal = device.native.check_semaphores(wait, signal)
         made = [device.submit(lists[0], wait=wait)]
         try:
             for run, its_lists in zip(runs[1:], lists[1:], strict=True):
