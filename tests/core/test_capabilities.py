@@ -9,7 +9,7 @@ from daxa_core._gpu.driver import feature_table
 from daxa_core.spirv import Capability
 from support import drawing
 from support.registry import registry
-from support.shaders import ADD, glsl, kernel, run
+from support.shaders import ADD, glsl, kernel, run, struct
 
 ATOMICS = "#extension GL_EXT_shader_atomic_float2 : require\n"
 ATOMICS += "#extension GL_EXT_shader_atomic_float : require\n"
@@ -154,6 +154,11 @@ FRAGMENTS = {
         }""",
         2,
     ),
+    "post_depth_coverage": (
+        "GL_ARB_post_depth_coverage",
+        "layout(post_depth_coverage) in; void main() { pixel = vec4(gl_SampleMaskIn[0]); }",
+        1,
+    ),
     "pipeline_fragment_shading_rate": (
         "GL_EXT_fragment_shading_rate",
         "void main() { pixel = vec4(gl_ShadingRateEXT + 3); }",
@@ -175,6 +180,58 @@ def test_abilities_of_fragment_shaders(device, feature):
     vertices = drawing.vertex_buffer(device, drawing.triangle(CORNERS, [0] * 4))
     picture = drawing.render(device, pipeline, vertices, lambda rp: rp.draw(3))
     assert np.allclose(picture, expected, atol=1e-3)
+
+
+@pytest.mark.daxa_features("shader_stencil_export")
+def test_a_shader_writes_the_stencil(device):
+    source = """#extension GL_ARB_shader_stencil_export : require
+        void main() { gl_FragStencilRefARB = int(gl_FragCoord.x); }"""
+    format, size = "D32_SFLOAT_S8_UINT", (drawing.SIZE, drawing.SIZE)
+    pipeline = device.create_raster_pipeline(
+        vertex=drawing.shader(),
+        fragment=glsl(source),
+        color_formats=[drawing.COLOR],
+        depth_format=format,
+        stencil=daxa.Stencil(on_pass="replace"),
+    )
+    depth = device.create_image(format=format, size=size)
+    vertices = drawing.vertex_buffer(device, drawing.triangle(CORNERS, [0] * 4))
+    drawing.render(device, pipeline, vertices, lambda rp: rp.draw(3), depth=depth)
+    assert (device.read_image(depth, aspect="stencil").reshape(size) == range(drawing.SIZE)).all()
+
+
+@pytest.mark.daxa_features("shader_resource_residency")
+def test_every_texel_is_resident(device):
+    body = """vec4 texel; int code = sparseTexelFetchARB(sampler2D(daxa_texture2D(push.image),
+        daxa_sampler(push.sampling)), ivec2(i, 0), 0, texel);
+        buffers[push.target].words[i] = sparseTexelsResidentARB(code) ? uint(texel.x) : 99;"""
+    members = "daxa_u32 target; daxa_ImageViewIndex image; daxa_SamplerIndex sampling;"
+    shader = kernel(members, body, "#extension GL_ARB_sparse_texture2 : require")
+    target, image = device.create_buffer(8), device.create_image(data=np.float32([[4, 7]]))
+    push = struct(members)(target=target.index, image=image, sampling=device.create_sampler())
+    run(device, shader, push, 2)
+    assert device.read_buffer(target, np.uint32).tolist() == [4, 7]
+
+
+def test_bfloat16_is_named_or_rounds(device):
+    body = """float n = buffers[push.target].words[0];
+        buffers[push.target].words[0] = uint(float(bfloat16_t(n)));"""
+    shader = kernel("daxa_u32 target;", body, "#extension GL_EXT_bfloat16 : require")
+    if device.features.shader_bfloat16:
+        assert words(device, shader, np.uint32([1025])) == 1024
+    else:
+        with pytest.raises(daxa.FeatureError, match="BFloat16TypeKHR, needs the feature shader_bf"):
+            device.create_compute_pipeline(shader)
+
+
+@pytest.mark.daxa_features("shader_subgroup_rotate")
+def test_rotating_within_a_subgroup(device):
+    body = "i = gl_SubgroupInvocationID; buffers[push.target].words[i] = subgroupRotate(i, 1);"
+    size = device.limits.subgroup_size
+    shader = kernel(
+        "daxa_u32 target;", body, "#extension GL_KHR_shader_subgroup_rotate : require", size
+    )
+    assert np.array_equal(words(device, shader, np.zeros(size, "u4")), np.roll(range(size), -1))
 
 
 def test_an_error_names_the_capability_and_who_could_give_it(device):

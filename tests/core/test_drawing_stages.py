@@ -121,6 +121,19 @@ def test_a_shader_chooses_its_viewport(device):
     assert (draw(device, pipeline, before=place) == expected).all()
 
 
+@pytest.mark.daxa_features("shader_output_layer", "shader_output_viewport_index", "multi_viewport")
+def test_a_vertex_shader_chooses_its_layer_and_viewport(device):
+    vertex = "#extension GL_ARB_shader_viewport_layer_array : require\n" + PLACE.replace(
+        "gl_PointSize = 1", "gl_Layer = 1; gl_ViewportIndex = 2"
+    )
+
+    def place(rp):
+        rp.set_viewport(4, 0, SIZE, SIZE, index=2)
+
+    got = draw(device, create(device, vertex), before=place, layers=2)
+    assert (got == [0 * covered(CORNERS), covered(CORNERS, 0.5)]).all()
+
+
 @pytest.mark.daxa_features("multiview")
 def test_one_draw_fills_several_views(device):
     vertex = "#extension GL_EXT_multiview : require\n" + PLACE.replace(

@@ -137,6 +137,16 @@ def test_kinds_of_number(device, glsl, dtypes, normalized):
         assert np.allclose(got, numbers / (np.iinfo(dtype).max if normalized else 1))
 
 
+@pytest.mark.daxa_features("shader_float64")
+def test_doubles_take_two_locations_or_are_refused(device):
+    data = np.array([((1, 2, 3), 4)], np.dtype([("a", "f8", 3), ("b", "f4")], align=True))
+    declared = "layout(location = 0) in dvec3 a; layout(location = 2) in float b;"
+    try:
+        assert read_as(device, declared, "a, b", [data.dtype], data) == [1, 2, 3, 4]
+    except daxa.FeatureError as error:
+        assert "cannot read field 'a' of vertex_inputs[0] as R64G64B64_SFLOAT" in str(error)
+
+
 def test_ways_to_place_fields(device):
     declared = "layout(location = 4) in float a; layout(location = 5) in vec4 b;"
     both = np.array([(1, (2, 3))], [("a", "f4"), ("b", "f4", 2)])

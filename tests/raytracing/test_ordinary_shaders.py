@@ -79,3 +79,14 @@ def test_a_statistics_query_after_tracing(device):
             cmd.set_pipeline(device.create_compute_pipeline(glsl("void main() {}")))
             cmd.dispatch(3)
     assert pool.read()["compute_shader_invocations"] == 3
+
+
+def test_a_miss_index_follows_its_constant(device):
+    source = START.replace("0, 0, vec3(0)", "0, WHICH, vec3(0)").replace(
+        "void main", "layout(constant_id = 0) const uint WHICH = 0; void main"
+    )
+    layouts = [bg.Layout(device, {0: bg.ACCELERATION_STRUCTURE, 1: bg.STORAGE_BUFFER})]
+    with pytest.raises(daxa.UsageError, match="miss index 1, and miss= has 1"):
+        rt.create_ray_tracing_pipeline(
+            device, raygen=glsl(source, constants={0: 1}), miss=glsl(MISS), layouts=layouts
+        )

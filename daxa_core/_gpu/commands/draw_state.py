@@ -61,7 +61,8 @@ class DrawState(Commands):
     def _viewport_index(self, asked: Any) -> int:
         """Under the lock: check the index, and give that viewport and its scissor a value."""
         self._open()
-        index = checks.integer(asked, "index", 0, self._logical.limits.max_viewports - 1)
+        if index := checks.integer(asked, "index", 0, self._logical.limits.max_viewports - 1):
+            self._logical.features.require("multi_viewport", "index=")
         self._start_viewports(index + 1)
         return index
 

@@ -121,4 +121,6 @@ def check_multiview(logical: LogicalDevice, stages: Stages, views: int) -> None:
 def count_viewports(logical: LogicalDevice, stages: Stages) -> int:
     """All that the device has if a stage chooses among them, and else one."""
     chosen = any(BuiltIn.ViewportIndex in s.reflect().built_in_outputs for s in stages.values())
-    return int(logical.limits.max_viewports) if chosen else 1
+    return (
+        int(logical.limits.max_viewports) if chosen and "multi_viewport" in logical.features else 1
+    )

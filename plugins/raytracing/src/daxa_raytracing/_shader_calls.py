@@ -2,64 +2,40 @@
 
 from __future__ import annotations
 
-import array
-from collections import defaultdict
-from collections.abc import Iterator
-
 from daxa_core import CompiledShader, ShaderStage, UsageError
+from daxa_core.spirv import ExecutionModel, Module, Op, StorageClass, constant_values
 
-_ENTRY_POINT, _CONSTANT, _FUNCTION, _CALL, _VARIABLE = 15, 43, 54, 57, 59
-_TRACE_RAY, _EXECUTE_CALLABLE = 4445, 4446
-_SHADER_RECORD = 5343
 _MODELS = {
-    ShaderStage.RAYGEN: 5313,
-    ShaderStage.INTERSECTION: 5314,
-    ShaderStage.ANY_HIT: 5315,
-    ShaderStage.CLOSEST_HIT: 5316,
-    ShaderStage.MISS: 5317,
-    ShaderStage.CALLABLE: 5318,
+    ShaderStage.RAYGEN: ExecutionModel.RayGenerationKHR,
+    ShaderStage.INTERSECTION: ExecutionModel.IntersectionKHR,
+    ShaderStage.ANY_HIT: ExecutionModel.AnyHitKHR,
+    ShaderStage.CLOSEST_HIT: ExecutionModel.ClosestHitKHR,
+    ShaderStage.MISS: ExecutionModel.MissKHR,
+    ShaderStage.CALLABLE: ExecutionModel.CallableKHR,
 }
-
-
-def _instructions(spirv: bytes) -> Iterator[tuple[int, list[int]]]:
-    """The core has checked that the lengths of the instructions add up."""
-    words, position = array.array("I", spirv).tolist(), 5
-    while position < len(words):
-        end = position + (words[position] >> 16)
-        yield words[position] & 0xFFFF, words[position + 1 : end]
-        position = end
 
 
 class _Calls:
     """The miss and callable index of each call, with None where it is not a constant."""
 
     def __init__(self, shader: CompiledShader) -> None:
-        # Function 0 stands for the declarations.
-        code: defaultdict[int, defaultdict[int, list[list[int]]]]
-        code, current = defaultdict(lambda: defaultdict(list)), 0
-        for opcode, operands in _instructions(shader.spirv):
-            current = operands[1] if opcode == _FUNCTION else current
-            code[current][opcode].append(operands)
-        name = shader.entry_point.encode() + b"\0"
-        entry = next(
-            each
-            for each in code[0][_ENTRY_POINT]
-            if each[0] == _MODELS[shader.stage]
-            and array.array("I", each[2:]).tobytes().startswith(name)
-        )
-        reached = [entry[1]]
+        module, wanted = Module(shader.spirv), (_MODELS[shader.stage], shader.entry_point)
+        entry = next(each for each in module.entry_points() if (each.model, each.name) == wanted)
+        functions, constants = module.functions(), constant_values(module)
+        reached = [entry.function]
         for function in reached:
-            reached += {call[2] for call in code[function][_CALL]}.difference(reached)
-        constants = {each[1]: each[2] for each in code[0][_CONSTANT] if len(each) > 2}
+            called = {args[2] for op, args in functions[function] if op == Op.FunctionCall}
+            reached += called.difference(reached)
 
         def arguments(opcode: int, place: int) -> list[int | None]:
-            calls = (call for function in reached for call in code[function][opcode])
+            calls = (args for each in reached for op, args in functions[each] if op == opcode)
             return [constants.get(call[place]) for call in calls if len(call) > place]
 
-        self.misses, self.callables = arguments(_TRACE_RAY, 5), arguments(_EXECUTE_CALLABLE, 0)
-        interface = entry[2 + (len(name) + 3) // 4 :]
+        self.misses = arguments(Op.TraceRayKHR, 5)
+        self.callables = arguments(Op.ExecuteCallableKHR, 0)
         self.reads_record = any(
-            each[2] == _SHADER_RECORD and each[1] in interface for each in code[0][_VARIABLE]
+            storage == StorageClass.ShaderRecordBufferKHR and variable in entry.interface
+            for _, variable, storage, *_ in module.find(Op.Variable)
         )
 
 
