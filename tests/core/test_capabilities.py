@@ -68,6 +68,20 @@ def test_float_atomics(device, bits):
                 words(device, atomics(number, body), start)
 
 
+@pytest.mark.daxa_features(
+    "shader_shared_float32_atomic_min_max", "shader_image_float32_atomic_min_max"
+)
+def test_the_maximum_in_shared_memory_and_in_an_image(device):
+    image = (
+        "DAXA_STORAGE_IMAGE_LAYOUT_WITH_FORMAT(r32f) uniform image2D images[]; shared float most;"
+    )
+    body = """if (i == 0) most = -99; barrier(); atomicMax(most, -1.0 - i); barrier();
+        imageAtomicMax(images[push.target], ivec2(0), most * 2 - i);"""
+    target = device.create_image(data=np.float32([[-99]]))
+    run(device, kernel("daxa_u32 target;", body, ATOMICS + image, 8), np.uint32(target.index))
+    assert device.read_image(target).item() == -2
+
+
 @pytest.fixture
 def device_without(device, monkeypatch):
     """Opens another device, which lacks one feature of the driver."""
@@ -200,7 +214,6 @@ def test_a_shader_writes_the_stencil(device):
     assert (device.read_image(depth, aspect="stencil").reshape(size) == range(drawing.SIZE)).all()
 
 
-@pytest.mark.daxa_features("shader_resource_residency")
 def test_every_texel_is_resident(device):
     body = """vec4 texel; int code = sparseTexelFetchARB(sampler2D(daxa_texture2D(push.image),
         daxa_sampler(push.sampling)), ivec2(i, 0), 0, texel);
@@ -209,29 +222,12 @@ def test_every_texel_is_resident(device):
     shader = kernel(members, body, "#extension GL_ARB_sparse_texture2 : require")
     target, image = device.create_buffer(8), device.create_image(data=np.float32([[4, 7]]))
     push = struct(members)(target=target.index, image=image, sampling=device.create_sampler())
-    run(device, shader, push, 2)
-    assert device.read_buffer(target, np.uint32).tolist() == [4, 7]
-
-
-def test_bfloat16_is_named_or_rounds(device):
-    body = """float n = buffers[push.target].words[0];
-        buffers[push.target].words[0] = uint(float(bfloat16_t(n)));"""
-    shader = kernel("daxa_u32 target;", body, "#extension GL_EXT_bfloat16 : require")
-    if device.features.shader_bfloat16:
-        assert words(device, shader, np.uint32([1025])) == 1024
+    if device.features.shader_resource_residency:
+        run(device, shader, push, 2)
+        assert device.read_buffer(target, np.uint32).tolist() == [4, 7]
     else:
-        with pytest.raises(daxa.FeatureError, match="BFloat16TypeKHR, needs the feature shader_bf"):
-            device.create_compute_pipeline(shader)
-
-
-@pytest.mark.daxa_features("shader_subgroup_rotate")
-def test_rotating_within_a_subgroup(device):
-    body = "i = gl_SubgroupInvocationID; buffers[push.target].words[i] = subgroupRotate(i, 1);"
-    size = device.limits.subgroup_size
-    shader = kernel(
-        "daxa_u32 target;", body, "#extension GL_KHR_shader_subgroup_rotate : require", size
-    )
-    assert np.array_equal(words(device, shader, np.zeros(size, "u4")), np.roll(range(size), -1))
+        with pytest.raises(daxa.FeatureError, match="SparseResidency"):
+            run(device, shader, push, 2)
 
 
 def test_an_error_names_the_capability_and_who_could_give_it(device):

@@ -112,7 +112,7 @@ class PhysicalDevice:
 
     @property
     def is_lavapipe(self) -> bool:
-        return self.adapter.name.startswith("llvmpipe")
+        return bool(self.basics.deviceName.startswith(b"llvmpipe"))
 
     def properties(self, kind: type[S]) -> S:
         struct = kind()
@@ -162,6 +162,8 @@ class PhysicalDevice:
         self.enabled += [f for bit, f in enumerate(known.SUBGROUP) if operations >> bit & 1]
         self.enabled += [known.TIMESTAMPS] if self.timestamp_bits else []
         waiting = [f for f in (*known.REQUIRED, *known.OPTIONAL, *added) if not self._lacking(f)]
+        if self.is_lavapipe:  # It crashes on a sparse read of an image that is not sparse.
+            waiting = [each for each in waiting if each.name != "shader_resource_residency"]
         while ready := [f for f in waiting if {e.name for e in self.enabled}.issuperset(f.needs)]:
             self.enabled += ready
             waiting = [feature for feature in waiting if feature not in ready]
