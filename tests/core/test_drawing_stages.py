@@ -169,6 +169,23 @@ def test_depth_bias_of_a_pass_and_of_pipelines(device):
     assert np.allclose(device.read_image(depth).reshape(5, SIZE) / 65535, expected, atol=1e-3)
 
 
+def test_a_pipeline_is_set_again_after_a_pass_with_depth(device):
+    pipeline = device.create_raster_pipeline(vertex=glsl(PLACE), vertex_inputs=["2f4"])
+    depth, seen = (
+        device.create_image(format="D16_UNORM", size=(1, 1)),
+        device.create_occlusion_query_pool(1),
+    )
+    with device.record() as cmd, cmd.query(seen):
+        for _ in range(2):
+            with cmd.render_pass(size=(SIZE, SIZE)) as rp:
+                rp.set_pipeline(pipeline)
+                rp.set_vertex_buffer(0, device.create_buffer(data=np.float32(CORNERS)))
+                rp.draw(3)
+            with cmd.render_pass(depth=depth) as rp:
+                rp.set_depth_bias(1)
+    assert seen.read()[0] > 0
+
+
 @pytest.mark.daxa_features("depth_bias_clamp")
 def test_the_constant_and_the_clamp_of_depth_bias(device):
     pipeline = create(device, depth_format="D16_UNORM")

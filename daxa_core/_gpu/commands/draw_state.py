@@ -45,8 +45,7 @@ class DrawState(Commands):
         self._bias_is_own = False
         self._start_viewports(1)
         self.set_stencil_reference(0)
-        if targets.depth:
-            self._apply_bias(None)
+        self._apply_bias(None)
 
     def _count_views(self) -> int:
         return self._targets.views

@@ -48,8 +48,14 @@ _CHAINS = (
     (_S.MESH,),
     (_S.TASK, _S.MESH),
 )
-_DYNAMIC = (vk.DYNAMIC_STATE_VIEWPORT, vk.DYNAMIC_STATE_SCISSOR, vk.DYNAMIC_STATE_STENCIL_REFERENCE)
-_DYNAMIC_WITH_DEPTH = (vk.DYNAMIC_STATE_DEPTH_BIAS, vk.DYNAMIC_STATE_DEPTH_BIAS_ENABLE)
+# The same in every pipeline: some drivers lose state that is dynamic in one and static in the next.
+_DYNAMIC = (
+    vk.DYNAMIC_STATE_VIEWPORT,
+    vk.DYNAMIC_STATE_SCISSOR,
+    vk.DYNAMIC_STATE_STENCIL_REFERENCE,
+    vk.DYNAMIC_STATE_DEPTH_BIAS,
+    vk.DYNAMIC_STATE_DEPTH_BIAS_ENABLE,
+)
 # The constant, the clamp and the slope, as `vkCmdSetDepthBias` takes them.
 DepthBias = tuple[float, float, float]
 
@@ -325,7 +331,6 @@ class RasterPipeline(Pipeline):
         points = checks.integer(asked.patch_control_points, "patch_control_points", 1, most_points)
         viewports = count_viewports(logical, stages)
         bias = _depth_bias(asked.depth_bias)
-        dynamic = _DYNAMIC + _DYNAMIC_WITH_DEPTH * bool(targets.depth)
         states = {
             "pVertexInputState": inputs,
             "pInputAssemblyState": assembly,
@@ -335,7 +340,7 @@ class RasterPipeline(Pipeline):
             "pDepthStencilState": _depth_stencil(asked, targets.depth),
             "pColorBlendState": _blending(logical, asked.blend, targets.color, written),
             "pDynamicState": vk.PipelineDynamicStateCreateInfo(
-                0, len(dynamic), vk.array(vk.enum, dynamic)
+                0, len(_DYNAMIC), vk.array(vk.enum, _DYNAMIC)
             ),
         }
         if patches:
@@ -346,4 +351,4 @@ class RasterPipeline(Pipeline):
             # The host cannot see indices or indirect counts, so the device keeps them in bounds.
             robust = vk.PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS
             info.chain(vk.PipelineRobustnessCreateInfo(vertexInputs=robust))
-        return DrawNeeds(targets, bindings, bias if targets.depth else None, viewports), info
+        return DrawNeeds(targets, bindings, bias, viewports), info
