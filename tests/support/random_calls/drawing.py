@@ -16,7 +16,12 @@ FED = glsl(
     layout(location = 0) in vec2 place; layout(location = 1) in uint lift;
     void main() { gl_Position = vec4(place * SCALE, lift, 1); }"""
 )
-GEOMETRY = glsl("layout(triangles) in; layout(line_strip, max_vertices = 2) out; void main() {}")
+GEOMETRY = glsl(
+    """layout(triangles) in; layout(line_strip, max_vertices = 2) out;
+    void main() {
+        for (int i = 0; i < 2; i++) { gl_Position = gl_in[i].gl_Position; EmitVertex(); }
+    }"""
+)
 
 
 class DrawingSteps(QueueSteps):
