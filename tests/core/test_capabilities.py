@@ -230,6 +230,27 @@ def test_every_texel_is_resident(device):
             run(device, shader, push, 2)
 
 
+def test_bfloat16_is_named_or_rounds(device):
+    body = """float n = buffers[push.target].words[0];
+        buffers[push.target].words[0] = uint(float(bfloat16_t(n)));"""
+    shader = kernel("daxa_u32 target;", body, "#extension GL_EXT_bfloat16 : require")
+    if device.features.shader_bfloat16:
+        assert words(device, shader, np.uint32([1025])) == 1024
+    else:
+        with pytest.raises(daxa.FeatureError, match="BFloat16TypeKHR, needs the feature shader_bf"):
+            device.create_compute_pipeline(shader)
+
+
+@pytest.mark.daxa_features("shader_subgroup_rotate")
+def test_rotating_within_a_subgroup(device):
+    body = "i = gl_SubgroupInvocationID; buffers[push.target].words[i] = subgroupRotate(i, 1);"
+    size = device.limits.subgroup_size
+    shader = kernel(
+        "daxa_u32 target;", body, "#extension GL_KHR_shader_subgroup_rotate : require", size
+    )
+    assert np.array_equal(words(device, shader, np.zeros(size, "u4")), np.roll(range(size), -1))
+
+
 def test_an_error_names_the_capability_and_who_could_give_it(device):
     for capability, message in (
         (Capability.InputAttachment, "InputAttachment, which Daxa does not support.*texelFetch"),
