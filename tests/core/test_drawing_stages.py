@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
+from daxa_core import vk
 from support import drawing
 from support.drawing import COLOR, SIZE, covered
+from support.spy import Spy
 
 CORNERS = np.array([(-0.83, -0.9), (0.1, -0.67), (-0.6, 0.55)])
 PLACE = """layout(location = 0) in vec2 place;
@@ -224,12 +226,23 @@ def test_sample_shading_shades_each_sample(device):
         assert np.allclose(device.read_image(result) / 255, expected, atol=0.01)
 
 
-def test_conservative_rasterization(device):
+def test_conservative_rasterization(device, monkeypatch):
     if not device.features.conservative_rasterization:
         with pytest.raises(daxa.FeatureError, match="conservative= needs the feature"):
             create(device, conservative=True)
         return
-    got = draw(device, create(device, conservative=True))
+    spy, modes = Spy(monkeypatch), []
+
+    def note(device, cache, count, info, *_):
+        state = vk.GraphicsPipelineCreateInfo.from_address(info).pRasterizationState.contents
+        kind = vk.PipelineRasterizationConservativeStateCreateInfoEXT
+        modes.append(state.pNext and kind.from_address(state.pNext).conservativeRasterizationMode)
+
+    spy.watchers["vkCreateGraphicsPipelines"] = note
+    with daxa.create_device(validation=True) as spied:
+        pipeline = create(spied, conservative=True)
+        assert modes == [vk.CONSERVATIVE_RASTERIZATION_MODE_OVERESTIMATE_EXT]
+        got = draw(spied, pipeline)
     touched = covered(CORNERS, points=np.random.default_rng(0).uniform(0.01, 0.99, (200, 2))) > 0
     assert (got >= touched).all()
     assert not got[-1].any()

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
+from daxa_core import vk
 from support import drawing
 from support.drawing import SIZE, covered
 from support.shaders import ADD, add, glsl
+from support.spy import Spy
 
 NEAR = [(-0.9, -0.8), (0.3, -0.7), (-0.5, 0.6)]
 FAR = [(-0.78, -0.31), (0.91, -0.62), (0.41, 0.88)]
@@ -43,6 +45,17 @@ def test_occlusion_queries_count_what_is_seen_at_each_submission(device):
         device.submit(commands)
         expected = [near.sum(), (far > near).sum(), 0, -1, near.sum() + far.sum()]
         assert pool.read().tolist() == expected
+
+
+@pytest.mark.daxa_features("occlusion_query_precise")
+def test_the_driver_is_asked_for_exact_counts(device, monkeypatch):
+    spy, flags = Spy(monkeypatch), []
+    spy.watchers["vkCmdBeginQuery"] = lambda *arguments: flags.append(arguments[-1])
+    with daxa.create_device(validation=True) as spied:
+        pool = spied.create_occlusion_query_pool(1)
+        with spied.record() as cmd, cmd.query(pool):
+            pass
+    assert flags == [vk.QUERY_CONTROL_PRECISE_BIT]
 
 
 @pytest.mark.daxa_features("occlusion_query_precise", "multiview")

@@ -1,7 +1,5 @@
 """Vertex buffers, described by numpy dtypes."""
 
-import ctypes
-
 import numpy as np
 import pytest
 
@@ -257,7 +255,7 @@ def test_an_index_past_the_vertices_is_harmless(device, monkeypatch):
         while address:
             link = vk.PipelineRobustnessCreateInfo.from_address(address)
             chained.append(link.sType == link.STYPE and link.vertexInputs)
-            address = ctypes.c_void_p(link.pNext).value
+            address = link.pNext
 
     spy.watchers["vkCreateGraphicsPipelines"] = note
     with daxa.create_device(validation=True) as spied:

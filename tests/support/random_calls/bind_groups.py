@@ -13,7 +13,7 @@ SLOTS = {0: bg.STORAGE_BUFFER_DYNAMIC, 1: bg.UNIFORM_TEXEL_BUFFER, 2: bg.Slot(bg
 ADD_TEXEL = glsl(
     """layout(binding = 0) buffer Sum { uint sum; };
     layout(binding = 1) uniform usamplerBuffer texels;
-    void main() { sum += texelFetch(texels, 0).x; }"""
+    void main() { sum += texelFetch(texels, 0).x + 1; }"""
 )
 
 
@@ -23,7 +23,7 @@ class BindGroupSteps(QueueSteps):
         """For each recorder, the group at set 0 and its offset."""
         return {}
 
-    def do_create_group(self):
+    def _create_group(self):
         if not self.pool["layout"] or not self.number(9):
             self.keep("layout", bg.Layout, self.device, SLOTS, name="l")
         resources = {
@@ -34,7 +34,9 @@ class BindGroupSteps(QueueSteps):
         self.keep("group", bg.BindGroup, self.any("layout"), resources, name="g")
 
     def do_dispatch_with_a_group(self):
-        cmd, offsets = self.recorder(), self.random.choice([None, [self.number(48, 16)]])
+        if not self.pool["group"] or not self.number(2):
+            self._create_group()
+        cmd, offsets = self.recorder(), self.random.choice([None, [0], [16], [self.number(64, 16)]])
         given = self.call(bg.set_bindings, cmd, 0, self.any("group"), offsets=offsets)[1]
         if given[1] == 0:
             moved = 0 if given["offsets"] is None else sum(map(int, given["offsets"]))
@@ -49,7 +51,7 @@ class BindGroupSteps(QueueSteps):
         if target.buffer in self.contents and source.buffer in self.contents:
             sums = self.words(target.buffer, int(target.offset) + moved, 1)
             texels = self.words(source.buffer, source.offset, 1)
-            self.later(cmd, lambda: np.add(sums, texels, out=sums))
+            self.later(cmd, lambda: np.add(sums, texels + 1, out=sums))
         else:
             cmd.discard()
 
