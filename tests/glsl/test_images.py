@@ -109,6 +109,11 @@ def test_stores(device, kind):
     ],
 )
 def test_shadow_samplers(device, kind, arguments):
+    if kind.startswith("1D"):
+        try:
+            device.describe_image(format="D32_SFLOAT", size=4)
+        except daxa.FeatureError:
+            pytest.skip("the driver lacks 1D depth images")
     _, views = filled(device, kind, "D32_SFLOAT", [0.25, 0.25, 0.75, 0.75])
     samplers = [device.create_sampler(compare=op) for op in ("LESS", "GREATER")] * 2
     reads = [

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import daxa_core as daxa
+import daxa_kernels as dk
 from support.programs import ROOT
 from support.spy import Spy
 
@@ -18,6 +19,7 @@ SCRIPTS = [
     path
     for path in sorted(EXAMPLES.rglob("*.py"))
     if path.relative_to(EXAMPLES).parts[0] not in ELSEWHERE
+    and re.search("create_device|daxa_kernels", path.read_text())
 ]
 
 
@@ -30,6 +32,7 @@ def test_an_example_runs(script, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(script.parent)
     monkeypatch.setenv("DAXA_VALIDATION", "1")
     monkeypatch.chdir(tmp_path)
+    dk.default_device().close()  # So that an example opens its own.
     spy, create, targets = Spy(monkeypatch), daxa.Device.create_image, []
 
     def create_image(device, **options):
@@ -47,6 +50,8 @@ def test_an_example_runs(script, tmp_path, monkeypatch):
         if not (lacking := re.search(r"needs the feature (\w+)", f"{error} {error.__context__}")):
             raise
         pytest.skip(f"the driver lacks {lacking[1]}")
-    assert "vkCreateDebugUtilsMessengerEXT" in spy.calls
-    assert "vkQueueSubmit2" in spy.calls
+    finally:
+        calls = set(spy.calls)
+        dk.default_device().close()
+    assert {"vkCreateDebugUtilsMessengerEXT", "vkQueueSubmit2"} <= calls
     assert not [info for info in targets if info.mutable_format], "these lose their compression"

@@ -32,9 +32,17 @@ _WAYS_TO_A_RESULT = (
 
 
 def pytest_collection_modifyitems(config, items):
-    if not ON_RADV:
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("radv")])
-        items[:] = [item for item in items if not item.get_closest_marker("radv")]
+    """tox.ini gives each GPU a share of the tests, which holds unless paths are named."""
+    named = config.args_source is pytest.Config.ArgsSource.ARGS
+    share = [] if named else os.environ.get("MATRIX_SHARE", "").split()
+
+    def runs(item):
+        if item.get_closest_marker("radv"):
+            return ON_RADV
+        return not share or item.nodeid.removeprefix("tests/").startswith(tuple(share))
+
+    config.hook.pytest_deselected(items=[item for item in items if not runs(item)])
+    items[:] = filter(runs, items)
 
 
 @pytest.fixture(autouse=ON_RADV)

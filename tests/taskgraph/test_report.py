@@ -145,7 +145,7 @@ def test_drawing(small):
     ]
 
 
-@pytest.mark.daxa_features("timestamps")
+@pytest.mark.daxa_features("timestamps", "execution")
 def test_timings_are_seconds_by_task(device, graph):
     with pytest.raises(daxa.UsageError, match="timed=True"):
         graph.timings()

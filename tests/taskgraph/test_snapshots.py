@@ -59,7 +59,7 @@ def test_a_transient_with_no_content_yet_is_refused(graph):
         graph.add_snapshot(image, after=early)
 
 
-@pytest.mark.daxa_features("timestamps")
+@pytest.mark.daxa_features("timestamps", "execution")
 def test_timing_can_be_turned_on_later(graph):
     graph.add_clear(graph.create_buffer(16), name="fill")
     graph.execute()
