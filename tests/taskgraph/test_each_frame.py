@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import daxa_core as daxa
+from daxa_bindgroups import STORAGE_BUFFER, Layout
 from daxa_core import vk
 from daxa_taskgraph import TaskGraph
 from support.shaders import glsl, shared
@@ -81,3 +82,27 @@ def test_tasks_that_take_turns_at_pipelines_each_run_their_own(graph):
     for _ in range(2):
         graph.execute()
     assert device.read_buffer(word.id, np.uint32)[0] == ((63 + 2) * 3 + 1) * 9
+
+
+def test_the_table_is_bound_once_and_again_after_other_sets(traced):
+    device, trace = traced
+    table = "layout(set = DAXA_GPU_TABLE_SET_BINDING, binding = 0) buffer B { uint word; } all[];"
+    word = device.create_buffer(4)
+    shader = glsl(f"{table} void main() {{ atomicAdd(all[{word.index}].word, 1); }}")
+    plain = device.create_compute_pipeline(shader)
+    moved = device.create_compute_pipeline(shader, layouts=[Layout(device, {0: STORAGE_BUFFER})])
+
+    def binds(*steps):
+        trace.spy.calls.clear()
+        with device.record() as cmd:
+            for step in steps:
+                if step is None:
+                    with cmd.native.recording():
+                        continue
+                cmd.set_pipeline(step)
+                cmd.dispatch(1)
+        return trace.spy.calls.count("vkCmdBindDescriptorSets")
+
+    counts = binds(plain, plain, plain), binds(plain, moved, plain), binds(plain, None, plain)
+    assert counts == (1, 3, 2) or device.debug
+    assert device.read_buffer(word, np.uint32)[0] == 8

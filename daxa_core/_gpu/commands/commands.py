@@ -11,7 +11,6 @@ from ... import vk
 from ..._errors import UsageError
 from ..._ids import BufferId
 from ..._shared.struct import Struct
-from ..driver.quick import wide
 from ..lifetime.handle import owned_by
 from ..pipelines.pipeline import Pipeline, Program
 from ..pipelines.pushed import Pushed
@@ -48,6 +47,23 @@ class Commands(CommandState):
 
     def set_pipeline(self, pipeline: Pipeline) -> None:
         """Use this pipeline for what follows."""
+        kind, bind = type(pipeline), self._logical.quick.bind_pipeline
+        if kind is self._quick_kind and pipeline.device is self._device:
+            program = pipeline._program
+            bind(self._argument, pipeline.bind_point, program._argument)
+            ready = not program._bindings or (self._has_table and program._binds_only_table)
+        else:
+            program = self._bind_checked(pipeline)
+            ready = not program._bindings
+        self._contents.programs[program] = self._pipeline = pipeline
+        self._program = program
+        self._least_push = size = program._push_size
+        self._usual_push = usual = program._push_check.usual
+        last = self._last_push
+        self._pushed = last.size if last is usual or last.kind is None else 0
+        self._needs = size if ready else NOT_READY
+
+    def _bind_checked(self, pipeline: Pipeline) -> Program:
         logical = self._logical
         with logical.lock:
             self._open()
@@ -55,14 +71,8 @@ class Commands(CommandState):
                 self._require_queue(Queue.COMPUTE, "set_pipeline")
             program = owned_by(logical, pipeline, Pipeline, "the pipeline")._program
             self._check_pipeline(pipeline, program)
-            logical.quick.bind_pipeline(self._argument, pipeline.bind_point, wide(program.handle))
-            self._contents.programs[program] = self._pipeline = pipeline
-            self._program = program
-            self._least_push = program._push_size
-            self._usual_push = usual = program._push_check.usual
-            last = self._last_push
-            self._pushed = last.size if last is usual or last.kind is None else 0
-            self._needs = NOT_READY if program._bindings else program._push_size
+            logical.quick.bind_pipeline(self._argument, pipeline.bind_point, program._argument)
+            return program
 
     def push_constant(self, data: Any) -> None:
         """Hand the shader a shared struct's value, an array or bytes, which must cover its block.

@@ -39,6 +39,8 @@ class NativeCommands:
             if outside_pass:
                 self._check_outside_pass(outside_pass)
                 self._commands._require_queue(Queue.COMPUTE, outside_pass)
+            # The caller may bind descriptor sets of its own.
+            self._commands._has_table = False
             yield handle
 
     def _check_outside_pass(self, command: str) -> None:

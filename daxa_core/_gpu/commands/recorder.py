@@ -196,6 +196,7 @@ class CommandRecorder(TransferCommands):
         # The quick dispatch must not run a plugin's kind of pipeline.
         compute = isinstance(pipeline, ComputePipeline)
         self._vk_dispatch = self._logical.quick.dispatch if compute else blocked
+        self._quick_kind = ComputePipeline if compute else None
 
     def dispatch(self, x: int = 1, y: int = 1, z: int = 1) -> None:
         """Run x * y * z workgroups of the compute pipeline."""

@@ -71,6 +71,7 @@ class CommandState:
         "_argument",
         "_contents",
         "_device",
+        "_has_table",
         "_labels",
         "_last_push",
         "_layout",
@@ -82,6 +83,7 @@ class CommandState:
         "_pipeline",
         "_program",
         "_pushed",
+        "_quick_kind",
         "_recording",
         "_refusal",
         "_resources",
@@ -112,6 +114,8 @@ class CommandState:
         self._least_push = self._pushed = 0
         # The last push, and the usual one that is known to fit the pipeline.
         self._last_push = self._usual_push = NO_PUSH
+        # Whether the table is bound for dispatches, with the layout that most pipelines share.
+        self._has_table = False
         # How many debug labels are open.
         self._labels = 0
         self._resume()
@@ -124,6 +128,8 @@ class CommandState:
         self._refusal = ""
         # What `_pushed` must reach for a quick dispatch or draw.
         self._needs = NOT_READY
+        # The class of pipeline that can be set with no further check.
+        self._quick_kind: type[Pipeline] | None = None
         self._recording.writer = weakref.ref(self)
         copies_only = self._contents.queue.kind is Queue.TRANSFER
         self._vk_push = blocked if copies_only else self._logical.quick.push
@@ -132,6 +138,7 @@ class CommandState:
         self._refusal = refusal
         self._needs = NOT_READY
         self._vk_push = blocked
+        self._quick_kind = None
 
     def _forget_state(self) -> None:
         """Under the lock: be as a new recorder, with no pipeline, push or sets."""
@@ -207,5 +214,6 @@ class CommandState:
             if program._bindings:
                 table = self._resources.table
                 self._contents.sets.bind(self._logical, table, self._recording, pipeline, program)
+                self._has_table = program._binds_only_table and kind is self._quick_kind
             self._needs = program._push_size
         return program

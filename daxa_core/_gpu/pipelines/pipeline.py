@@ -20,6 +20,7 @@ from ..._shaders.spirv import Reflection
 from ..._shaders.spirv_types import Binding
 from ..._shaders.stage import ShaderStage
 from ..driver.logical import LogicalDevice
+from ..driver.quick import wide
 from ..lifetime.garbage import Owned
 from ..lifetime.handle import Handle, owned_by
 from ..lifetime.holds import Borrowed, Cleanup
@@ -196,6 +197,10 @@ class Program:
                 lasting.callback(logical.destroy, "vkDestroyPipelineLayout", self.layout)
             self.handle = self._create(logical, self._modules(device), create, 0)
             lasting.callback(logical.destroy, "vkDestroyPipeline", self.handle)
+            # For a quick `set_pipeline`: the handle as an argument, and whether the table, if it
+            # is bound already, is all that this needs.
+            self._argument = wide(self.handle)
+            self._binds_only_table = self.layout == table.pipeline_layout and not logical.watcher
             logical.raise_messages()
             with logical.lock:
                 self._owned = Owned(device._garbage, Cleanup(lasting.pop_all().close))
