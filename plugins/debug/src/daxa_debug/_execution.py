@@ -124,6 +124,8 @@ class Execution:
         entries[:, CommandWord.TOUCH_MASK] = self.touches_each - 1
         entries[:, CommandWord.MARK_MASK] = self._marks - 1
         entries[:, CommandWord.BLOCK_BITS] = block_bits
+        addresses = np.array([workspace.known.address, workspace.found.address], np.uint64)
+        entries[:, CommandWord.KNOWN_LOW : CommandWord.FOUND_HIGH + 1] = addresses.view(np.uint32)
         preferred: list[tuple[int, int, int, int]] = []
         for entry, command in zip(entries, log.numbered, strict=True):
             if (

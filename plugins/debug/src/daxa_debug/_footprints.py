@@ -136,7 +136,7 @@ class _Marks:
             return _NOWHERE
         keys, bits = self._marks[chosen].T
         # This undoes `Runtime.mark` and `Memory.claim`.
-        attempts = keys >> protocol.ATTEMPT_SHIFT & 3
+        attempts = keys >> protocol.ATTEMPT_SHIFT & protocol.ATTEMPTS - 1
         start = (touch * protocol.SPREAD & protocol.WORD) >> 8
         blocks = self._places[chosen] - start - attempts * protocol.SPREAD & self._size - 1
         blocks <<= (keys >> protocol.SKIP_SHIFT & 31) + protocol.BLOCK_SHIFT

@@ -39,6 +39,8 @@ class CommandWord(enum.IntEnum):
     FIRST_PREFERRED, PREFERRED_COUNT = 5, 6
     # For the shader that checks indirect commands.
     FIRST_JOB = 7
+    # The addresses of the other two buffers.
+    KNOWN_LOW, KNOWN_HIGH, FOUND_LOW, FOUND_HIGH = 8, 9, 10, 11
 
 
 class Space(enum.IntEnum):
@@ -118,7 +120,7 @@ ARGUMENTS, ARGUMENT_WORDS = MARKS + 2 * MAX_MARKS, 1 << 20
 FOUND_WORDS = ARGUMENTS + ARGUMENT_WORDS
 
 # Faults, touches and marks are hash tables. A key that finds no room in these attempts is lost.
-ATTEMPTS = 3
+ATTEMPTS = 8
 SPREAD = 0x9E3779B1
 
 

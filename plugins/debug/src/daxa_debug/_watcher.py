@@ -36,9 +36,10 @@ _STORE_FEATURES = {
     ShaderStage.GEOMETRY: "vertex_pipeline_stores_and_atomics",
     ShaderStage.FRAGMENT: "fragment_stores_and_atomics",
 }
-_NARROW_NUMBERS = {
+_NUMBERS = {
     "shader_int8": Capability.Int8,
     "shader_int16": Capability.Int16,
+    "shader_int64": Capability.Int64,
     "shader_float16": Capability.Float16,
 }
 # A submission is compared with this many of each other queue's.
@@ -89,7 +90,7 @@ class DeviceWatcher:
 
     def rewrite(self, build: Build) -> tuple[Sequence[bytes], Rewritten]:
         rewritten, modules = Rewritten(), []
-        narrow = frozenset(c for name, c in _NARROW_NUMBERS.items() if name in self._features)
+        numbers = frozenset(c for name, c in _NUMBERS.items() if name in self._features)
         for shader in build.shaders:
             feature = _STORE_FEATURES.get(shader.stage)
             if build.own_set is None or (feature and feature not in self._features):
@@ -99,7 +100,7 @@ class DeviceWatcher:
                 modules.append(shader.spirv)
             else:
                 layout = self._resources.layout
-                target = Target(build.table_set, build.own_set, build.lengths, layout, narrow)
+                target = Target(build.table_set, build.own_set, build.lengths, layout, numbers)
                 modules.append(rewrite(shader, target, rewritten))
         return modules, rewritten
 

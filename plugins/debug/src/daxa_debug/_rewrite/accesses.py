@@ -82,7 +82,11 @@ def _check_address(tools: Tools, pointer: int, path: Path, mode: Mode, claimed: 
     size, alignment = index.size(kind, path.marks), claimed or index.unit(kind)
     site = tools.sites.add(Check.POINTER, mode=mode, size=size, alignment=alignment)
     address = code.op(Op.ConvertPtrToU, code.u64, pointer)
-    found = tools.runtime.check_pointer(site, tools.origins.of(pointer), address, size, alignment)
+    access = site, address, size, alignment
+    if pushed := tools.origins.pushed_base(pointer):
+        found = tools.runtime.check_pushed_pointer(pushed, pushed.reader(code), *access)
+    else:
+        found = tools.runtime.check_pointer(tools.origins.of(pointer), *access)
     yield found[0].differs(0)
     key = found[0] | Space.BUFFER << protocol.INDEX_BITS
     _leave_footprint(tools, site, key, mode, pointer, path, found[1], found[2])

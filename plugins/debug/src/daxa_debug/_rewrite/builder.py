@@ -7,7 +7,15 @@ import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar, cast
 
-from daxa_core.spirv import Capability, Instruction, Module, Op, StorageClass, string_words
+from daxa_core.spirv import (
+    Capability,
+    Instruction,
+    MemoryAccess,
+    Module,
+    Op,
+    StorageClass,
+    string_words,
+)
 
 F = TypeVar("F", bound=Callable[..., Any])
 # In GLSL.std.450.
@@ -63,10 +71,14 @@ class Value:
         return self if kind == self.type else self.code.op(Op.Bitcast, kind, self)
 
     def load(self) -> Value:
-        return self.code.op(Op.Load, self.code.types[self.type].args[2], self)
+        return self.code.op(Op.Load, self.code.types[self.type].args[2], self, *self._alignment())
 
     def store(self, value: Value | int) -> None:
-        self.code.do(Op.Store, self, self.code.value(value))
+        self.code.do(Op.Store, self, self.code.value(value), *self._alignment())
+
+    def _alignment(self) -> tuple[int, ...]:
+        is_address = self.code.types[self.type].args[1] == StorageClass.PhysicalStorageBuffer
+        return (MemoryAccess.Aligned, 4) if is_address else ()
 
     def at(self, kind: int, *indices: Value | int) -> Value:
         """Of a pointer: the pointer to a part, which has this type."""

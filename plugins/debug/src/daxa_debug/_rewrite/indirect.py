@@ -50,7 +50,7 @@ def checker(known: protocol.Known) -> bytes:
     module.add_capability(Capability.RuntimeDescriptorArray)
     module.add_capability(Capability.StorageBufferArrayDynamicIndexing)
     code = Builder(module)
-    main = code.define(_Checker(Memory(code, 1, known)).main)
+    main = code.define(_Checker(Memory(code, 1, known, by_address=False)).main)
     module.add(
         Op.EntryPoint, ExecutionModel.GLCompute, main.id, *string_words("main"), *code.globals
     )
@@ -76,6 +76,7 @@ class _Checker:
 
     def main(self) -> None:
         code, memory = self._code, self._memory
+        memory.read_command()
         number = memory.command(protocol.CommandWord.FIRST_JOB) + self._built_in(
             BuiltIn.WorkgroupId
         )

@@ -4,17 +4,30 @@ from __future__ import annotations
 
 import functools
 
-from daxa_core.spirv import Decoration, MemoryModel, Op, Scope, StorageClass
+from daxa_core.spirv import (
+    AddressingModel,
+    Capability,
+    Decoration,
+    MemoryModel,
+    Op,
+    Scope,
+    StorageClass,
+)
 
 from .. import _protocol as protocol
+from .._protocol import CommandWord
 from .builder import Builder, Value
 
 
 class Memory:
-    """Each buffer is declared on its first use. `layout` says where things are in `known`."""
+    """Each buffer is declared on its first use. `layout` says where things are in `known`.
 
-    def __init__(self, code: Builder, set: int, layout: protocol.Known) -> None:
-        self.code, self.layout, self._set = code, layout, set
+    Where the device has pointers it reaches the buffers `by_address`, which lavapipe both
+    compiles and runs much faster.
+    """
+
+    def __init__(self, code: Builder, set: int, layout: protocol.Known, by_address: bool) -> None:
+        self.code, self.layout, self._set, self._by_address = code, layout, set, by_address
         vulkan = code.module.find(Op.MemoryModel)[0][1] == MemoryModel.Vulkan
         # Under Vulkan's own memory model the device's scope needs a capability.
         self._scope = Scope.QueueFamily if vulkan else Scope.Device
@@ -55,17 +68,46 @@ class Memory:
 
     @functools.cached_property
     def _command(self) -> Value:
-        block = self.block([self.code.u32] * len(protocol.CommandWord))
+        block = self.block([self.code.u32] * len(CommandWord))
         return self.descriptor(StorageClass.Uniform, block, self._set, protocol.COMMAND_BINDING)
 
     def known(self, entry: Value | int) -> Value:
-        return self._known.at(self.code.vector_type(4), 0, entry).load()
+        kind = self.code.vector_type(4)
+        if self._by_address:
+            return self._pointer(CommandWord.KNOWN_LOW, kind, 16, entry).load()
+        return self._known.at(kind, 0, entry).load()
 
-    def command(self, word: protocol.CommandWord) -> Value:
-        return self._command.at(self.code.u32, word).load()
+    @functools.cached_property
+    def _physical(self) -> int:
+        module = self.code.module
+        module.add_capability(Capability.PhysicalStorageBufferAddresses)
+        module.find(Op.MemoryModel)[0][0] = AddressingModel.PhysicalStorageBuffer64
+        if module.version < 0x10500:
+            module.add_extension("SPV_KHR_physical_storage_buffer")
+        return StorageClass.PhysicalStorageBuffer
+
+    def _pointer(self, low: CommandWord, kind: int, size: int, place: Value | int) -> Value:
+        code = self.code
+        start = code.vector(self.command(low), self.command(CommandWord(low + 1))).bits_as(code.u64)
+        offset = code.op(Op.UConvert, code.u64, code.value(place) * size)
+        return code.op(Op.ConvertUToPtr, code.pointer(self._physical, kind), start + offset)
+
+    def command(self, word: CommandWord) -> Value:
+        return self._command_words[word].load()
+
+    @functools.cached_property
+    def _command_words(self) -> list[Value]:
+        return [self.code.variable(StorageClass.Private, self.code.u32) for _ in CommandWord]
+
+    def read_command(self) -> None:
+        """Call it first. There all invocations run together, so one read serves them all."""
+        for word, kept in zip(CommandWord, self._command_words, strict=True):
+            kept.store(self._command.at(self.code.u32, word).load())
 
     def found(self, word: Value | int) -> Value:
         """The pointer to a word of `found`."""
+        if self._by_address:
+            return self._pointer(CommandWord.FOUND_LOW, self.code.u32, 4, word)
         return self._found.at(self.code.u32, 0, word)
 
     def write(self, first: Value, *words: Value | int) -> None:
@@ -80,28 +122,43 @@ class Memory:
         return code.op(op, code.u32, self.found(word), *rest)
 
     def claim(
-        self, first: Value | int, words: int, mask: Value | int, start: Value, keys: list[Value]
-    ) -> Value:
+        self,
+        first: Value | int,
+        words: int,
+        mask: Value | int,
+        start: Value,
+        key: Value,
+        key_step: int = 0,
+    ) -> tuple[Value, Value]:
         """Find or take an entry of a hash table that starts at the word `first`.
 
-        Gives the entry's number, or all ones, and whether this invocation took it. There is a key
-        for each attempt. It has no loop, since lavapipe ends all of a shader's loops once they
-        have gone round 65,535 times in all.
+        Gives the entry's number, or all ones, and whether this invocation took it. The key grows
+        by `key_step` with each attempt.
         """
-        code, none = self.code, protocol.WORD
-        result = code.local(code.vector(none, 0))
-        for attempt, key in enumerate(keys):
-            entry = (start + (attempt * protocol.SPREAD & none)) & mask
-            word = entry * words + first
-            if not attempt:
-                there = self.found(word).load().equals(key)
-                result.store(code.vector(there.select(entry, none), 0))
-            with code.when(result.load()[0].equals(none)):
-                before = self.atomic(Op.AtomicCompareExchange, word, key, 0)
-                taken = before.equals(0)
-                ours = taken | before.equals(key)
-                result.store(code.vector(ours.select(entry, none), taken.select(1, 0)))
-        return result.load()
+        code = self.code
+        entry, before = (
+            code.local(start & mask),
+            code.local(self.found((start & mask) * words + first).load()),
+        )
+        attempts, wanted = code.local(0), code.local(key)
+
+        def is_ours() -> Value:
+            return before.load().equals(wanted.load()) | took()
+
+        def took() -> Value:
+            return before.load().equals(0) & attempts.load().differs(0)
+
+        with (
+            code.when(~is_ours()),
+            code.loop(lambda: ~is_ours() & (attempts.load() < protocol.ATTEMPTS)),
+        ):
+            attempt = attempts.load()
+            entry.store(place := (start + attempt * protocol.SPREAD) & mask)
+            wanted.store(key + attempt * key_step)
+            word = place * words + first
+            before.store(self.atomic(Op.AtomicCompareExchange, word, wanted.load(), 0))
+            attempts.store(attempt + 1)
+        return is_ours().select(entry.load(), protocol.WORD), took()
 
     def report(self, command: Value, site: Value | int, who: Value, numbers: Value) -> None:
         """Enter a fault. The first invocation that has it describes it."""
@@ -109,9 +166,9 @@ class Memory:
         key = (command << protocol.SITE_BITS | site) + 1
         table = protocol.FAULTS, protocol.FAULT_WORDS, protocol.FAULT_COUNT - 1
         start = (command * protocol.SPREAD >> 8) + site
-        claimed = self.claim(*table, start, [key] * protocol.ATTEMPTS)
-        word = claimed[0] * protocol.FAULT_WORDS + protocol.FAULTS
-        lost = claimed[0].equals(protocol.WORD)
+        entry, took = self.claim(*table, start, key)
+        word = entry * protocol.FAULT_WORDS + protocol.FAULTS
+        lost = entry.equals(protocol.WORD)
         self.atomic(Op.AtomicIAdd, lost.select(protocol.UNREPORTED, word + 1), 1)
-        with code.when(claimed[1].differs(0)):
+        with code.when(took):
             self.write(word + 2, *code.components(who), *code.components(numbers))

@@ -14,7 +14,8 @@ parameter or a function's result is simply kept in a private variable.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from daxa_core.spirv import ACCESS_CHAINS, Decoration, Instruction, Op, StorageClass
 
@@ -26,6 +27,24 @@ _COPIES = (Op.CopyObject, Op.Bitcast, Op.ConvertUToPtr, Op.ConvertPtrToU)
 _OFFSETS = (Op.IMul, Op.ShiftLeftLogical, Op.UConvert, Op.SConvert, Op.SNegate, Op.Constant)
 _LOCAL = (StorageClass.Function, StorageClass.Private)
 _MOST_ELEMENTS = (1 << 30 - protocol.PLACE_BITS) - 1
+
+
+class Pushed(NamedTuple):
+    """A pointer or an address among the push constants: their variable, and the way to it."""
+
+    block_type: int
+    block: int
+    kind: int
+    members: tuple[int, ...]
+
+    def reader(self, code: Builder) -> Callable[[], Value]:
+        def read() -> Value:
+            value = Value(code, self.block_type, self.block).at(self.kind, *self.members).load()
+            if code.types[self.kind].op == Op.TypePointer:
+                return code.op(Op.ConvertPtrToU, code.u64, value)
+            return value.bits_as(code.u64)
+
+        return read
 
 
 class Origins:
@@ -64,6 +83,8 @@ class Origins:
         }
         # Variables that are written in a way that is not followed.
         self._lost: set[int] = set()
+        # Parameters that may be given a part of a variable, whose origin is not known.
+        self._given_parts: set[int] = set()
         for id, body in functions.items():
             for op, args in body:
                 self._note_flow(id, op, args)
@@ -82,6 +103,8 @@ class Origins:
                     self._linked[argument].append(parameter)
                 elif not self._is_variable(parameter):
                     self._stored[parameter].append(argument)
+                else:
+                    self._given_parts.add(parameter)
 
     def _is_variable(self, id: int) -> bool:
         declared = self._index.values[id].op in (Op.Variable, Op.FunctionParameter)
@@ -118,6 +141,41 @@ class Origins:
                     holders.append(holder)
                 else:
                     values += self._sources(self._index.values[value])
+
+    def pushed_base(self, pointer: int) -> Pushed | None:
+        """The push constant that is a pointer's base on every path, if there is one."""
+        index, reached = self._index, [pointer]
+        found: set[Pushed | None] = set()
+        for each in reached:
+            if self._is_variable(each) or index.values[each].op == Op.Function:
+                unfollowed = each in self._given_parts or each in self._lost
+                if unfollowed or (
+                    index.values[each].op == Op.Variable and index.values[each].args[3:]
+                ):
+                    return None
+                sources = self._stored[each] + self._linked[each]
+            elif index.values[each].op == Op.FunctionParameter:
+                sources = self._stored[each]
+            elif holder := self._holder_of(index.values[each]):
+                sources = [holder]
+            elif not (sources := self._sources(index.values[each])):
+                found.add(self._as_pushed(index.values[each]))
+            reached += [source for source in dict.fromkeys(sources) if source not in reached]
+        return found.pop() if len(found) == 1 else None
+
+    def _as_pushed(self, made: Instruction) -> Pushed | None:
+        index, (op, args) = self._index, made
+        if op != Op.Load or index.storage(args[2]) != StorageClass.PushConstant:
+            return None
+        root, steps, *_ = index.path(args[2])
+        members = [index.number(step.chosen) for step in steps]
+        if (
+            root.op != Op.Variable
+            or None in members
+            or not (index.storage(args[1]) or index.width(args[0]) == 64)
+        ):
+            return None
+        return Pushed(root.args[0], root.args[1], args[0], tuple(each or 0 for each in members))
 
     def _is_global(self, value: int) -> bool:
         op = self._index.values[value].op

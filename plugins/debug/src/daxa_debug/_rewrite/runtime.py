@@ -6,6 +6,7 @@ Drivers inline them at every access, so each operation on memory here costs comp
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable, Hashable
 
 from daxa_core.spirv import Op, StorageClass
 
@@ -30,6 +31,9 @@ class Runtime:
         self.code, self.memory = memory.code, memory
         self.invocation = invocation
         self._first_site = first_site
+        # For each pointer among the push constants: what reads it, and the variables that have
+        # it and what `_find` gave.
+        self._pushed: dict[Hashable, tuple[Callable[[], Value], list[Value]]] = {}
         # The length of the arrays of kept faults, which `finish` lowers to what is needed.
         self._kept_length = [self.code.u32, self.code.module.new_id(), _KEPT_FAULTS]
 
@@ -110,37 +114,77 @@ class Runtime:
             slot.store(inside.select(entry[2], slot.load()))
         return slot.load()
 
-    @shader_function
-    def check_pointer(
-        self, site: Value, origin: Value, address: Value, size: Value, alignment: Value
-    ) -> Value:
-        """Gives the buffer's slot, or 0 after a fault; the offset; and the buffer's size."""
+    def _find(self, salt: Value | int, base: Value) -> tuple[Value, Value, Value]:
+        """The slot of the buffer that a base pointer is in, or 0; and its address and size."""
         code, memory = self.code, self.memory
-        base = origin[1].equals(protocol.WORD) & origin[0].equals(protocol.WORD)
-        base = base.select(address, origin.bits_as(code.u64))
         command = memory.command(CommandWord.NUMBER)
-        place = (base >> 16).bits_as(origin.type)[0] + (site * protocol.SPREAD >> 16) + command
+        place = (base >> 16).bits_as(code.vector_type(2))[0] + command
+        place += code.value(salt) * protocol.SPREAD >> 16
         hint = memory.found((place & protocol.HINT_COUNT - 1) + protocol.HINTS)
         # A hint holds only for its own command, since commands prefer different buffers.
         hinted = hint.load() - (command << _TAG_SHIFT)
         hinted = (hinted < memory.layout.slots[Space.BUFFER]).select(hinted, 0)
-        slot = code.local(hinted)
         start, length = map(code.local, self._extent(hinted))
-        with code.when(~(base - start.load() < length.load())):
+        inside = base - start.load() < length.load()
+        slot = code.local(inside.select(hinted, 0))
+        with code.when(~inside & base.differs(0)):
             found = self._search(base)
             hint.store(found + (command << _TAG_SHIFT))
             found_start, found_length = self._extent(found)
             slot.store((base - found_start <= found_length).select(found, 0))
             start.store(found_start)
             length.store(found_length)
-        known, offset = slot.load().differs(0), address - start.load()
-        end = offset + self._wide(size, code.constant(0))
-        aligned = (address.bits_as(origin.type)[0] & alignment - 1).equals(0)
-        good = known & (offset < length.load()) & (end <= length.load()) & aligned
-        shown = known.select(offset, base).bits_as(origin.type)
-        self.require(good, site, slot.load(), shown[0], shown[1])
-        reach = length.load().at_most(protocol.WORD).bits_as(origin.type)[0]
-        return code.vector(good.select(slot.load(), 0), shown[0], reach)
+        return slot.load(), start.load(), length.load()
+
+    def start(self) -> None:
+        """What an invocation does first. Write it last, when all `_pushed` pointers are known."""
+        self.memory.read_command()
+        for number, (read, kept) in enumerate(self._pushed.values()):
+            base = read()
+            found = self._find(self._first_site + number, base)
+            for variable, value in zip(kept, (base, *found), strict=True):
+                variable.store(value)
+
+    def check_pushed_pointer(
+        self, key: Hashable, read: Callable[[], Value], site: int, *access: Value | int
+    ) -> Value:
+        """As `check_pointer`, where the base is a push constant, which is looked up only once."""
+        code = self.code
+        if key not in self._pushed:
+            kinds = code.u64, code.u32, code.u64, code.u64
+            self._pushed[key] = read, [code.variable(StorageClass.Private, each) for each in kinds]
+        return self._check_extent(site, *access, *(each.load() for each in self._pushed[key][1]))
+
+    @shader_function
+    def check_pointer(
+        self, origin: Value, site: Value, address: Value, size: Value, alignment: Value
+    ) -> Value:
+        """Gives the buffer's slot, or 0 after a fault; the offset; and the buffer's size."""
+        base = origin.bits_as(self.code.u64)
+        base = base.equals((1 << 64) - 1).select(address, base)
+        return self._check_extent(site, address, size, alignment, base, *self._find(site, base))
+
+    @shader_function
+    def _check_extent(
+        self,
+        site: Value,
+        address: Value,
+        size: Value,
+        alignment: Value,
+        base: Value,
+        slot: Value,
+        start: Value,
+        length: Value,
+    ) -> Value:
+        code, halves = self.code, self.code.vector_type(2)
+        known, offset = slot.differs(0), address - start
+        end = offset + code.op(Op.UConvert, code.u64, size)
+        aligned = (address.bits_as(halves)[0] & alignment - 1).equals(0)
+        good = known & (offset < length) & (end <= length) & aligned
+        shown = known.select(offset, base).bits_as(halves)
+        self.require(good, site, slot, shown[0], shown[1])
+        reach = length.at_most(protocol.WORD).bits_as(halves)[0]
+        return code.vector(good.select(slot, 0), shown[0], reach)
 
     # Ids.
 
@@ -210,18 +254,18 @@ class Runtime:
         start = key * 4 + (key >> protocol.MODE_SHIFT & 3)
         start += ((key >> protocol.INDEX_BITS & ~0x18 & protocol.WORD) * protocol.SPREAD >> 16) * 4
         start += (key >> protocol.ELEMENT_BITS & (1 << protocol.PLACE_BITS) - 1) * 4
-        claimed = memory.claim(
+        place, took = memory.claim(
             first * protocol.TOUCH_WORDS + protocol.TOUCHES,
             protocol.TOUCH_WORDS,
             memory.command(CommandWord.TOUCH_MASK),
             start,
-            [key | protocol.IN_USE] * protocol.ATTEMPTS,
+            key | protocol.IN_USE,
         )
-        entry = first + claimed[0]
-        with code.when(claimed[1].differs(0)):
+        entry = first + place
+        with code.when(took):
             who = code.components(self.invocation.number())
             memory.write(entry * protocol.TOUCH_WORDS + (protocol.TOUCHES + 1), site, *who)
-        return claimed[0].equals(protocol.WORD).select(protocol.WORD, entry)
+        return place.equals(protocol.WORD).select(protocol.WORD, entry)
 
     @shader_function
     def mark(self, touch: Value, unit: Value, count: Value, total: Value) -> None:
@@ -237,10 +281,11 @@ class Runtime:
         chosen = (block & (one << skip) - 1).equals(0)
         with code.when(chosen & (unit < total) & touch.differs(protocol.WORD)):
             key = touch | skip << protocol.SKIP_SHIFT | protocol.IN_USE
-            keys = [key | each << protocol.ATTEMPT_SHIFT for each in range(protocol.ATTEMPTS)]
             start = (block >> skip) + (touch * protocol.SPREAD >> 8)
             mask = memory.command(CommandWord.MARK_MASK)
-            entry = memory.claim(protocol.MARKS, 2, mask, start, keys)[0]
+            entry, _ = memory.claim(
+                protocol.MARKS, 2, mask, start, key, 1 << protocol.ATTEMPT_SHIFT
+            )
             word = (entry & mask) * 2 + (protocol.MARKS + 1)
             bits = ((one << count) - 1) << (unit & (1 << protocol.BLOCK_SHIFT) - 1)
             new = (memory.found(word).load() & bits).differs(bits)

@@ -58,7 +58,7 @@ class Target(NamedTuple):
     Attributes:
         table_set: The set of the bindless table, and `own_set` that of the debug buffers.
         lengths: The length of each array of descriptors, by (set, binding).
-        capabilities: Those of `Int8`, `Int16` and `Float16` that the device allows.
+        capabilities: Those of `Int8`, `Int16`, `Int64` and `Float16` that the device allows.
     """
 
     table_set: int
@@ -95,7 +95,7 @@ class _Rewriter:
             code, index, reached, target.table_set, target.lengths, rewritten.bound
         )
         self._invocation = Invocation(code, shader.stage, module.entry_points()[0].interface)
-        memory = Memory(code, target.own_set, target.known)
+        memory = Memory(code, target.own_set, target.known, Capability.Int64 in target.capabilities)
         self._runtime = Runtime(memory, self._invocation, self._first_site)
         self._sites = Sites(module, shader, rewritten)
         self._tools = Tools(code, index, self._origins, self._runtime, self._sites)
@@ -113,6 +113,7 @@ class _Rewriter:
                 self._want_origins(each)
         for id in self._reached:
             self._functions[id] = self._rewrite_function(id)
+        self._add_start(self._functions[self._reached[0]])
         self._runtime.finish(len(self._rewritten.sites) - self._first_site)
         module.code = [
             each for body in (*self._functions.values(), code.functions) for each in body
@@ -195,10 +196,10 @@ class _Rewriter:
 
     def _rewrite_function(self, id: int) -> list[Instruction]:
         code, body = self._code, self._functions[id]
-        first_label = next(at for at, each in enumerate(body) if each.op == Op.Label)
-        start = 1 + max(at for at, e in enumerate(body) if e.op == Op.Variable or at == first_label)
+        start = _after_variables(body)
         self._sites.place = self._called_at[id]
-        code.body, code.locals, code.label = [], [], body[first_label].args[0]
+        code.body, code.locals = [], []
+        code.label = next(args[0] for op, args in body if op == Op.Label)
         for each in body[:start]:
             if each.op == Op.Line:
                 self._sites.follow(each)
@@ -220,6 +221,12 @@ class _Rewriter:
                 phis += code.body[written:]
         blocks.rename_predecessors(phis, last_parts)
         return body[:start] + code.locals + code.body
+
+    def _add_start(self, entry: list[Instruction]) -> None:
+        self._code.body = []
+        self._code.call(self._runtime.start)
+        place = _after_variables(entry)
+        entry[place:place] = self._code.body
 
     def _write(self, instruction: Instruction) -> None:
         code, index, (op, args) = self._code, self._index, instruction
@@ -297,6 +304,12 @@ class _Rewriter:
         if needed in self._capabilities:
             self._module.add_capability(needed or 0)
         return needed is None or needed in self._capabilities
+
+
+def _after_variables(function: list[Instruction]) -> int:
+    """Where a function's own code may start."""
+    label = next(at for at, each in enumerate(function) if each.op == Op.Label)
+    return 1 + max(at for at, each in enumerate(function) if each.op == Op.Variable or at == label)
 
 
 def _alignment(memory_operands: list[int]) -> int:
