@@ -5,6 +5,7 @@ theme:
 nav:
   - index.md
   - tutorial.md
+  - debugging.md
   - gallery.md
   - The core:
       - resources.md
