@@ -1,4 +1,4 @@
-"""slangpy, through its low-level encoders or its functional calls, with hot reload and all validation off."""
+"""slangpy, by low-level encoders or functional calls, with hot reload and all validation off."""
 
 import itertools
 from collections.abc import Callable

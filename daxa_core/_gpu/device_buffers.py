@@ -33,7 +33,7 @@ class DeviceBuffers(DeviceParts):
         size: int | None = None,
         *,
         data: Any = None,
-        memory: Memory = Memory.DEVICE,
+        memory: Memory | str = Memory.DEVICE,
         name: str = "",
         block: MemoryBlock | None = None,
         offset: int = 0,

@@ -36,7 +36,7 @@ class DeviceImages(DeviceParts):
         format: Format | str | None = None,
         size: int | Sequence[int] | None = None,
         data: Any = None,
-        usage: ImageUsage | None = None,
+        usage: ImageUsage | str | None = None,
         mip_levels: int | str = 1,
         array_layers: int | None = None,
         samples: int = 1,

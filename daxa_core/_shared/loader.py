@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,6 +22,11 @@ from .layout import StructLayout, dtype_of
 from .parser import Parser
 from .struct import struct_class
 from .tokens import Cursor, Unreadable, tokenize
+
+if TYPE_CHECKING:
+
+    class Declared(Any):  # type: ignore[misc]
+        """Anything but None. For plain `Any` as a dtype, pyright assumes None, and so float64."""
 
 
 class SharedFile:
@@ -74,11 +79,12 @@ class SharedFile:
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self._shader, self._record)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Declared:
         if name.startswith("__") or "_parser" not in vars(self):
             raise AttributeError(name)
-        vars(self)[name] = self[name]
-        return vars(self)[name]
+        found: Declared = self[name]
+        vars(self)[name] = found
+        return found
 
     def __getitem__(self, name: str) -> Any:
         try:

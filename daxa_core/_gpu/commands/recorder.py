@@ -77,7 +77,8 @@ class CommandRecorder(TransferCommands):
         # Who called the device's method that calls this.
         caller = sys._getframe(2)
         self._origin = caller.f_globals, caller.f_code.co_filename, caller.f_lineno
-        self.submission: Submission | None = None
+        # `Any` stands for None, so that `cmd.submission.wait()` after the block passes type checks.
+        self.submission: Submission | Any = None
         self._reusable = reusable
         # What its `with` block's submission waits for and signals.
         self._semaphores = semaphores
@@ -236,8 +237,8 @@ class CommandRecorder(TransferCommands):
     def barrier(
         self,
         *,
-        src: PipelineStage = PipelineStage.ALL_COMMANDS,
-        dst: PipelineStage = PipelineStage.ALL_COMMANDS,
+        src: PipelineStage | str = PipelineStage.ALL_COMMANDS,
+        dst: PipelineStage | str = PipelineStage.ALL_COMMANDS,
         discard: Iterable[ImageId] = (),
     ) -> None:
         """Let earlier work of the `src` stages finish before later work of the `dst` stages.
@@ -260,7 +261,7 @@ class CommandRecorder(TransferCommands):
         pool: TimestampQueryPool,
         index: int,
         *,
-        stage: PipelineStage = PipelineStage.ALL_COMMANDS,
+        stage: PipelineStage | str = PipelineStage.ALL_COMMANDS,
     ) -> None:
         """Note the time at which earlier commands have passed `stage`."""
         logical = self._logical

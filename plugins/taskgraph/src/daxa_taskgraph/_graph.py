@@ -149,7 +149,7 @@ class TaskGraph:
         *,
         format: Format | str,
         size: int | Sequence[int],
-        usage: ImageUsage | None = None,
+        usage: ImageUsage | str | None = None,
         mip_levels: int | str = 1,
         array_layers: int | None = None,
         samples: int = 1,
