@@ -35,6 +35,19 @@ def test_the_sets_of_dropped_groups_are_reused(device):
     assert len({bg.BindGroup(layout, {0: sampler}).native for _ in range(1000)}) == 1
 
 
+def test_a_list_that_can_still_run_keeps_the_set_of_a_dropped_group(device):
+    layout, sampler = bg.Layout(device, {0: bg.SAMPLER}), device.create_sampler()
+    cmd, group = device.create_command_recorder(), bg.BindGroup(layout, {0: sampler})
+    bg.set_bindings(cmd, 0, group)
+    bg.set_bindings(cmd, 0, bg.BindGroup(layout, {0: sampler}))
+    commands, bound = cmd.complete(), group.native
+    del cmd, group
+    for _ in range(2):
+        device.submit(commands).wait()
+        device.collect_garbage()
+        assert bg.BindGroup(layout, {0: sampler}).native != bound
+
+
 @pytest.mark.parametrize(
     "function",
     ["vkCreateDescriptorSetLayout", "vkCreateDescriptorPool", "vkAllocateDescriptorSets"],

@@ -110,6 +110,17 @@ def test_transfers_through_memory_that_is_not_coherent(monkeypatch):
     assert len(spans) > 10 and not np.any(np.array(spans) % 256)
 
 
+def test_no_two_pieces_of_staging_memory_share_an_atom(monkeypatch):
+    fake_limits(monkeypatch, nonCoherentAtomSize=256)
+    with staged_device() as device:
+        allocator = device._allocator
+        pieces = [allocator.allocate(size, 4, 0xFFFFFFFF, "staging") for size in (4, 260, 4)]
+        for piece in pieces:
+            allocator.free(piece)
+    assert [size for _, _, size in pieces] == [256, 512, 256]
+    assert not any(offset % 256 for _, offset, _ in pieces)
+
+
 @pytest.fixture
 def watched(monkeypatch):
     """A staging device under synchronisation validation."""

@@ -1,5 +1,7 @@
 """Three queues, with the same rules whether or not the device has three."""
 
+import contextlib
+
 import numpy as np
 import pytest
 
@@ -157,14 +159,28 @@ def test_a_busy_queue_holds_back_freeing_and_writing_in_place(daxa_instance, que
         assert device.read_buffer(target, np.uint32)[0] == 7
 
 
-def test_closing_ends_waits_for_the_host_on_every_queue(daxa_instance):
-    with daxa_instance.create_device() as device:
+@pytest.mark.daxa_features("execution")
+def test_closing_ends_waits_for_the_host_on_every_queue(device):
+    with device:
         buffer, gate = device.create_buffer(12, memory="host"), device.create_timeline_semaphore()
         view = device.host_array(buffer, np.uint32)
         for place, queue in enumerate([*OTHERS, "main"]):
             with device.record(queue=queue, wait=(gate, place + 1)) as cmd:
                 cmd.clear_buffer(buffer, value=place + 1, offset=4 * place, size=4)
     assert view.tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("queue", OTHERS)
+def test_a_placed_image_takes_over_its_memory_after_every_queue(watched, submits, queue):
+    options = {"format": "R8G8B8A8_UNORM", "size": (8, 8)}
+    a, b = watched.image_memory_requirements(**options), watched.buffer_memory_requirements(4)
+    both = daxa.MemoryRequirements(max(a.size, b.size), a.alignment, a[2] & b[2])
+    block = watched.create_memory_block(both)
+    fill(watched, watched.create_buffer(4, block=block), queue)
+    filled = submits.last()
+    watched.create_image(**options, block=block)
+    watched.submit()
+    assert submits.ordered(filled, filled + 1)
 
 
 def test_a_signal_never_overtakes_the_last_use_of_its_semaphore(watched, submits):
@@ -261,3 +277,31 @@ def test_an_earlier_image_is_handed_over_and_back(watched, submits, by_shader):
     )
     assert give.queue == take_back.queue == watched.native.queue != work.queue
     assert all(submits.ordered(at, at + 1) for at in (submits.last() - 2, submits.last() - 1))
+
+
+@pytest.mark.radv
+@pytest.mark.parametrize("failures", [1, 2, 3])
+@pytest.mark.parametrize("step", range(3))
+def test_a_handover_that_runs_out_of_memory_is_completed_before_later_work(
+    watched, submits, step, failures
+):
+    image = watched.create_image(data=PICTURE)
+    watched.submit()
+    start = submits.last() + 1
+    answers = iter([None] * step + [vk.Result.ERROR_OUT_OF_DEVICE_MEMORY] * failures)
+    submits.spy.fail = lambda name: next(answers, None) if name == "vkQueueSubmit2" else None
+
+    def clear(queue):
+        with contextlib.suppress(daxa.OutOfMemoryError), watched.record(queue=queue) as cmd:
+            cmd.clear_image(image)
+        return cmd.submission
+
+    # It raises only if the work itself was not taken.
+    assert bool(clear("compute")) == (step == 2)
+    assert any(clear("main") for _ in range(failures))
+    made = submits.all[start:]
+    there, back = [(watched.native.handle_of(image), *way) for way in ((0, 1), (1, 0))]
+    expected = [[there], [there, back], [back]] if step else []
+    assert [each.handovers() for each in made] == [*expected, []]
+    assert sum(each.has("vkCmdClearColorImage") for each in made) == 1 + (step == 2)
+    assert all(submits.ordered(at, at + 1) for at in range(start, submits.last()))

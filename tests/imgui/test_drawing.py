@@ -8,6 +8,7 @@ import daxa_core as daxa
 from daxa_imgui import Gui
 from daxa_taskgraph import TaskGraph
 from support.gui import drawn, in_corner, picture
+from support.spy import Spy
 
 RGBA = "R8G8B8A8_UNORM"
 NOISE = np.random.default_rng(0).integers(0, 256, (6, 8, 8, 4), np.uint8)
@@ -131,6 +132,18 @@ def test_an_image_that_cannot_be_sampled_and_the_target_itself_are_shown(gui):
         # Any of ImGui's functions takes a texture. This call mirrors it.
         in_corner(lambda: imgui.image(gui.texture(target), (8, 8), (1, 0), (0, 1)))
     assert abs(np.int16(drawn(gui, target, None)) - NOISE[1, :, ::-1]).max() <= 1
+
+
+def test_the_copy_of_a_target_that_shows_itself_has_a_barrier_on_each_side(monkeypatch):
+    spy = Spy(monkeypatch)
+    with daxa.create_device(validation=True) as device, Gui(device) as gui:
+        target = device.create_image(format=RGBA, data=NOISE[1])
+        with gui.frame((8, 8)):
+            in_corner(lambda: gui.image(target))
+        drawn(gui, target, None)
+    commands = [name for name in spy.calls if name.startswith("vkCmd")]
+    at = commands.index("vkCmdCopyImage")
+    assert commands[at - 1] == commands[at + 1] == "vkCmdPipelineBarrier2"
 
 
 def test_as_a_task_it_follows_the_writers_of_what_it_shows(gui):

@@ -56,6 +56,23 @@ def test_each_image_has_its_own_semaphore_and_the_queue_is_locked(spy, device):
     assert spy.calls.index(wait) < spy.calls.index("vkDestroySwapchainKHR")
 
 
+def test_an_image_changes_its_layout_after_all_writes_and_before_all_uses(spy, device):
+    changes = set()
+
+    def watch(commands, address):
+        info = vk.DependencyInfo.from_address(address)
+        for each in info.pImageMemoryBarriers[: info.imageMemoryBarrierCount]:
+            source = each.srcStageMask, each.srcAccessMask
+            changes.add((each.newLayout, *source, each.dstStageMask, each.dstAccessMask))
+
+    spy.watchers["vkCmdPipelineBarrier2"] = watch
+    list(headless(device).frames(1))
+    stages, write = vk.PIPELINE_STAGE_2_ALL_COMMANDS_BIT, vk.ACCESS_2_MEMORY_WRITE_BIT
+    masks = stages, write, stages, write | vk.ACCESS_2_MEMORY_READ_BIT
+    layouts = vk.IMAGE_LAYOUT_GENERAL, _vulkan.IMAGE_LAYOUT_PRESENT_SRC_KHR
+    assert changes == {(layout, *masks) for layout in layouts}
+
+
 def test_the_present_mode_can_change(spy, device):
     modes = []
     spy.watchers["vkCreateSwapchainKHR"] = lambda _, address, *rest: modes.append(

@@ -23,7 +23,7 @@ from ..values import barriers
 from ..values.enums import Queue
 from . import first_use
 from .device_queue import DeviceQueue, Points
-from .handover import submit_with_handover
+from .handover import Handover
 from .recording import Recording
 from .staging import Staging
 from .uploads import Uploads
@@ -49,7 +49,7 @@ class Queues:
     Attributes:
         main: The main queue. The others are made on first use, and `all` has them by kind.
         uploads: Writes that go to the device before the next submission or wait.
-        deferred: Plugins' functions that submit work which they have kept back.
+        deferred: Functions that submit work which a plugin or a handover has kept back.
         host_waits: In the order of submission. While there is one, nothing may wait by itself.
     """
 
@@ -134,8 +134,8 @@ class Queues:
         if queue is not main and self._last_own:
             waits = _highest([*waits, (main.semaphore, self._last_own)])
         if exclusive:
-            work = recordings, waits, signals
-            return submit_with_handover(self._logical.vk, main, queue, exclusive, work)
+            handover = Handover(self._logical.vk, main, queue, exclusive, self.deferred)
+            return handover.submit(recordings, waits, signals)
         if recordings or not waits:
             return queue.submit(recordings, waits, signals)
         # A wait holds back later submissions only through the barrier that ends a recording.
