@@ -11,6 +11,7 @@ from ._gpu.values.watching import (
     Declaration,
     Indirect,
     Limit,
+    Placement,
     Point,
     Use,
     Watcher,
@@ -28,6 +29,7 @@ __all__ = [
     "BoundResource",
     "Indirect",
     "Limit",
+    "Placement",
     "Point",
     "Around",
 ]

@@ -156,7 +156,7 @@ class RenderPass(DrawState):
             ends = (first + count, first_instance + instances) if count and instances else (0, 0)
             self._prepare_draw("draw", False, *ends)
             if watch := self._contents.watch:
-                watch.fetch(
+                watch.fetch_vertices(
                     self._vertices.uses(range(first, ends[0]), range(first_instance, ends[1]))
                 )
             self._logical.quick.draw(self._argument, count, instances, first, first_instance)
@@ -201,10 +201,8 @@ class RenderPass(DrawState):
             self._check_indices(first + count)
             if (watch := self._contents.watch) and ends[0]:
                 buffer, offset, size = self._index_buffer
-                indices = bytes_of(buffer, False, offset + first * size, count * size)
-                watch.fetch(
-                    [indices, *self._vertices.uses(range(0), range(first_instance, ends[1]))]
-                )
+                watch.fetch_indices(bytes_of(buffer, False, offset + first * size, count * size))
+                watch.fetch_vertices(self._vertices.uses(None, range(first_instance, ends[1])))
             self._logical.quick.draw_indexed(
                 self._argument, count, instances, first, shift, first_instance
             )
@@ -326,6 +324,13 @@ class RenderPass(DrawState):
                     record.id, offset, size, *self._limits(size), count, stride, counted
                 )
                 handle, offset, _ = watch.indirect(listed, record)
+                watch.fetch_vertices(self._vertices.uses(None, None))
+                if size == 20 and self._indices:
+                    indices, start, width = self._index_buffer
+                    one = bytes_of(indices, False, start, width)
+                    watch.fetch_indices(
+                        one._replace(repeats=self._indices, stride=width, only_some=True)
+                    )
             draw(self._recording.handle, handle, offset, *counter, count, stride)
 
     def _limits(self, size: int) -> tuple[list[Limit], int]:

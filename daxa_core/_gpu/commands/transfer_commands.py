@@ -46,7 +46,7 @@ class TransferCommands(Commands):
             self._require_queue(Queue.COMPUTE, "a copy whose buffer_offset is no multiple of 4")
         if watch := self._contents.watch:
             packed = bytes_of(buffer, not to_image, copy.bufferOffset, part.byte_size)
-            watch.transfer("copy", packed, texels_of(part, to_image))
+            watch.transfer("copy", packed, texels_of(part, to_image, part.aspect))
         return copy
 
     def clear_buffer(

@@ -50,15 +50,19 @@ class VertexBuffers:
             return -1
         return (buffer.size - offset - binding.extent) // binding.stride + 1
 
-    def uses(self, vertices: range, instances: range) -> list[Use]:
-        """The bytes that a draw of these reads, from the start of its first element on."""
+    def uses(self, vertices: range | None, instances: range | None) -> list[Use]:
+        """The bytes that a draw of these reads. None means that the device chooses which."""
         found = []
         for binding in self.bindings:
             buffer, offset = self._set[binding.slot]
-            if chosen := instances if binding.per_instance else vertices:
-                size = (len(chosen) - 1) * binding.stride + binding.extent
-                start = offset + chosen.start * binding.stride
-                found.append(Use(buffer.id, False, offset=(start,), size=(size,)))
+            known = instances if binding.per_instance else vertices
+            if chosen := range(self._elements(binding)) if known is None else known:
+                first = offset + chosen.start * binding.stride
+                whole = Use(buffer.id, False, repeats=len(chosen), stride=binding.stride)
+                found += [
+                    whole._replace(offset=(first + start,), size=(size,), only_some=known is None)
+                    for start, size in binding.fields
+                ]
         return found
 
     def check(self, pipeline: object, command: str, vertices: int, instances: int) -> None:

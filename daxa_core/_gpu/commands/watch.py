@@ -16,17 +16,14 @@ from ..values.enums import ImageAspect, PipelineStage
 from ..values.watching import BoundResource, CommandWatcher, Indirect, Limit, Use
 from .sets import Sets
 
-_VERTEX_INPUT = 0x4
-
 
 def bytes_of(buffer: Buffer, writes: bool, offset: int, size: int) -> Use:
     return Use(buffer.id, writes, offset=(offset,), size=(size,))
 
 
-def texels_of(part: Region, writes: bool) -> Use:
-    stencil = part.aspect is ImageAspect.STENCIL
+def texels_of(part: Region, writes: bool, aspect: ImageAspect | None = None) -> Use:
     mips = range(part.mip, part.mip + 1)
-    return Use(part.image.id, writes, mips, part.layers, part.offset, part.size, stencil)
+    return Use(part.image.id, writes, mips, part.layers, part.offset, part.size, aspect)
 
 
 def grid_limits(what: str, most: Sequence[int]) -> list[Limit]:
@@ -91,6 +88,10 @@ class Watch:
     def transfer(self, command: str, *uses: Use) -> None:
         self.watcher.use(command, PipelineStage.TRANSFER, uses)
 
-    def fetch(self, uses: Sequence[Use]) -> None:
-        """The last run reads these indices or vertices."""
-        self.watcher.use(None, _VERTEX_INPUT, uses)
+    def fetch_indices(self, indices: Use) -> None:
+        """The last run reads these."""
+        self.watcher.use(None, PipelineStage.INDEX_INPUT, [indices])
+
+    def fetch_vertices(self, uses: Sequence[Use]) -> None:
+        """The last run reads these."""
+        self.watcher.use(None, PipelineStage.VERTEX_ATTRIBUTE_INPUT, uses)

@@ -53,6 +53,7 @@ class VertexBinding(NamedTuple):
         alignment: What its offset must be a multiple of.
         per_instance: Whether instances step through it.
         name: The shader's first input that comes from it, for messages.
+        fields: The offset and the bytes of each part of an element that is read.
     """
 
     slot: int
@@ -61,6 +62,7 @@ class VertexBinding(NamedTuple):
     alignment: int
     per_instance: bool
     name: str
+    fields: tuple[tuple[int, int], ...] = ()
 
 
 class _Attribute(NamedTuple):
@@ -101,6 +103,7 @@ def vertex_state(
         bindings[given.slot] = binding._replace(
             extent=max(binding.extent, given.offset + size * given.components),
             alignment=max(binding.alignment, size),
+            fields=(*binding.fields, (given.offset, size * given.components)),
         )
     described = [(each.slot, each.stride, each.per_instance) for each in bindings.values()]
     state = vk.PipelineVertexInputStateCreateInfo(

@@ -64,6 +64,9 @@ class TimelineSemaphore(_Semaphore):
         self._highest = self._initial
         # The values that submissions have yet to signal. The device's lock guards both.
         self._pending: deque[int] = deque()
+        if watcher := self._logical.watcher:
+            with self._logical:
+                watcher.signalled((self._handle, self._initial), ())
 
     def info(self) -> SemaphoreInfo:
         """Its name and first value."""
@@ -108,7 +111,11 @@ class TimelineSemaphore(_Semaphore):
             logical.vk.vkSignalSemaphore(logical.handle, signal)
             self._highest = max(self._highest, value)
             waits = self._queues.host_waits
-            waits[:] = [w for w in waits if w.semaphore != self._handle or w.value > value]
+            released = [w for w in waits if w.semaphore == self._handle and w.value <= value]
+            waits[:] = [w for w in waits if w not in released]
+            if logical.watcher:
+                points = [(each.queue.semaphore, each.number) for each in released]
+                logical.watcher.signalled((self._handle, value), points)
 
     def wait(self, value: int, timeout: float | None = None) -> bool:
         """Wait until it reaches `value`, or for `timeout` seconds. Returns whether it did."""

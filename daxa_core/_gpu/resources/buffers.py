@@ -15,6 +15,7 @@ from ..memory.allocator import Allocator
 from ..memory.blocks import Allocation
 from ..memory.spare_buffers import LARGEST_SPARE, Kind, SpareBuffers, size_class
 from ..values.enums import Memory
+from ..values.watching import Placement
 from . import table
 from .id_pool import IdPool, PoolParts, Slots
 from .memory_block import MemoryBlock, MemoryRequirements, place, rounded
@@ -96,6 +97,10 @@ class Buffer(Resource):
             pool.allocator.free(self.allocation)
         else:
             self.block.release()
+
+    def placement(self) -> Placement | None:
+        memory, offset, _ = self.allocation
+        return None if self.block is None else Placement(memory.handle, offset, self.size)
 
     def span(self, offset: Any, size: Any, what: str, multiple: int = 1) -> tuple[int, int]:
         """Check a range of bytes. A size of None reaches to the end."""

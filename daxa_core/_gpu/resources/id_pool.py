@@ -80,7 +80,7 @@ class IdPool(Generic[R]):
         self.registry.alive.add(id)
         self.registry.fresh[record] = None
         if self.logical.watcher:
-            self.logical.watcher.created(id, record.name, bool(getattr(record, "block", None)))
+            self.logical.watcher.created(id, record.name, record.placement())
         return id
 
     def get(self, id: Any, what: str) -> R:

@@ -14,6 +14,7 @@ from ..lifetime.holds import Lifetime
 from ..memory.allocator import Allocator
 from ..memory.blocks import Allocation
 from ..values.enums import ImageUsage, ImageViewType
+from ..values.watching import Placement
 from .id_pool import IdPool, PoolParts, Slots
 from .image_info import ImageDescription, ImageInfo, ImageViewInfo, describe_view, usage_names
 from .image_recipe import ImageRecipe, view_create_info
@@ -122,6 +123,12 @@ class Image(Resource):
                 f"{purpose} needs the usage {usage.name}, and {self} has only "
                 f"{usage_names(self.info.usage)}. Add it to usage=, or leave usage= out."
             )
+
+    def placement(self) -> Placement | None:
+        if not (self.parent and self.allocation):
+            return None
+        memory, offset, size = self.allocation
+        return Placement(memory.handle, offset, size)
 
     def free(self) -> None:
         pool = self.pool

@@ -13,6 +13,7 @@ from ..._errors import InvalidIdError
 from ..._ids import INDEX_MASK, Id, live_type, why_invalid
 from ..driver.logical import LogicalDevice
 from ..lifetime.holds import Lifetime
+from ..values.watching import Placement
 
 _REMEMBERED_NAMES = _REMEMBERED_IDS = 1024
 # What numpy makes of Python's numbers, and shaders seldom take.
@@ -29,6 +30,10 @@ class Resource(Lifetime):
     def descriptors(self) -> list[vk.WriteDescriptorSet]:
         """Its entries in the table, which are written before the next submit."""
         return []
+
+    def placement(self) -> Placement | None:
+        """Where it lies, if that is in a `MemoryBlock`."""
+        return None
 
     def __str__(self) -> str:
         return f"{self.id.kind} {self.id & INDEX_MASK}" + (f" '{self.name}'" if self.name else "")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from ..._ids import BufferId, Id
 from ..._shaders.shader import CompiledShader
 from .barriers import Masks
-from .enums import Queue
+from .enums import ImageAspect, Queue
 
 Point = tuple[int, int]
 """A `VkSemaphore` and its value, which is 0 for a binary one."""
@@ -24,7 +24,9 @@ class Use(NamedTuple):
         layers: An image's layers.
         offset: The first byte, as (x,), or the first texel, as (x, y, z).
         size: Likewise, how many.
-        stencil: Whether it is an image's stencil aspect.
+        aspect: Of an image with depth and stencil, the only one that is used.
+        repeats: How many such parts of a buffer there are, `stride` bytes apart.
+        only_some: Whether it is unknown which of those are used, as with an indexed draw.
     """
 
     id: Id
@@ -33,7 +35,18 @@ class Use(NamedTuple):
     layers: range | None = None
     offset: tuple[int, ...] = ()
     size: tuple[int, ...] = ()
-    stencil: bool = False
+    aspect: ImageAspect | None = None
+    repeats: int = 1
+    stride: int = 0
+    only_some: bool = False
+
+
+class Placement(NamedTuple):
+    """Where a resource of a `MemoryBlock` lies: in which `VkDeviceMemory`, and in which bytes."""
+
+    memory: int
+    offset: int
+    size: int
 
 
 class Declaration(NamedTuple):
@@ -41,7 +54,7 @@ class Declaration(NamedTuple):
 
     Attributes:
         name: Who makes it, for messages: "task 'blur'".
-        uses: All that shaders will use of the resources.
+        uses: All that they will use of the resources.
         resources: Gives the resources that the promise is about, each with its name in messages.
             It is called at each submission, under the device's lock.
     """
@@ -169,7 +182,7 @@ class Watcher(Protocol):
     def rewrite(self, build: Build) -> tuple[Sequence[bytes], Any]:
         """Return the SPIR-V for each shader, and a note for `CommandWatcher.run`."""
 
-    def created(self, id: Id, name: str, placed: bool) -> None:
+    def created(self, id: Id, name: str, placed: Placement | None) -> None:
         """A resource has an id. The device can describe it once its creation has returned."""
 
     def destroying(self, id: Id) -> None:
@@ -191,6 +204,12 @@ class Watcher(Protocol):
 
     def reached(self, point: Point) -> None:
         """The host has seen a semaphore at this value."""
+
+    def signalled(self, point: Point, released: Sequence[Point]) -> None:
+        """The host has made a timeline semaphore with this value, or has raised it to that.
+
+        `released` has the points of the submissions that were waiting for it.
+        """
 
     def check(self) -> None:
         """The user has waited or read, or closed the device. Raise what was found."""

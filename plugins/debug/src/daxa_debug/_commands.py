@@ -17,8 +17,6 @@ from ._protocol import Rewritten
 from ._resources import Resource, Resources
 from ._workspace import Workspace
 
-# Of draws whose arguments have gaps between them, this many leave a footprint.
-_MOST_SPACED_DRAWS = 64
 _MOST_PREFERRED = 32
 
 
@@ -192,11 +190,9 @@ class CommandLog:
 
 
 def _read_by(arguments: Indirect) -> list[Use]:
-    """What an indirect command is certain to read."""
     buffer, offset, size, _, _, draws, stride, counter = arguments
-    if counter:
-        return [Use(counter[0], False, offset=counter[1:], size=(4,))]
-    if stride in (0, size):
-        return [Use(buffer, False, offset=(offset,), size=(size * draws,))]
-    starts = range(offset, offset + draws * stride, stride)[:_MOST_SPACED_DRAWS]
-    return [Use(buffer, False, offset=(start,), size=(size,)) for start in starts]
+    listed = Use(buffer, False, offset=(offset,), size=(size,), repeats=draws, stride=stride)
+    if not counter:
+        return [listed]
+    # How many draws the count leaves is not known, so only the first is taken as read.
+    return [Use(counter[0], False, offset=counter[1:], size=(4,)), listed._replace(repeats=1)]

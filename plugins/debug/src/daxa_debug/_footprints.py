@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import enum
 import functools
+import itertools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from daxa_core import BufferId, Id, ImageAspect, ImageInfo
+from daxa_core import Id, ImageAspect, ImageInfo
 from daxa_core.watching import BoundResource, Use
 
 from . import _protocol as protocol
@@ -17,12 +19,8 @@ from ._commands import Command
 from ._execution import Execution, Results, Words
 from ._protocol import Mode, Site, Space
 from ._resources import Resource, Resources, Snapshot
+from ._spans import Spans, is_inside, meets_each, spaced, span
 from ._stages import of_shader
-
-Spans = NDArray[np.int64]
-"""Two rows: where each span starts, and where it ends. They are in order, and do not overlap."""
-
-_NOWHERE: Spans = np.zeros((2, 0), np.int64)
 
 
 class Plane(NamedTuple):
@@ -35,10 +33,30 @@ class Plane(NamedTuple):
     stencil: bool = False
 
 
+class Share(enum.Enum):
+    """How much of its spans a command is known to have used."""
+
+    ALL = enum.auto()
+    ONE_SPAN = enum.auto()
+    ONE_PLACE = enum.auto()
+
+
+class Area(NamedTuple):
+    """The bytes or texels that a command used, or among which it used some."""
+
+    spans: Spans
+    share: Share = Share.ALL
+
+    def must_meet(self, used: Spans) -> bool:
+        """Of an area that is not known exactly: whether any choice from it would meet these."""
+        test = meets_each if self.share is Share.ONE_SPAN else is_inside
+        return test(self.spans, used)
+
+
 class Footprint:
     """What one command did to one plane. A shader's has the `site` and `invocation` of one access.
 
-    `spans` is worked out when it is first needed, which for most is never.
+    `area` is worked out when it is first needed, which for most is never.
     """
 
     def __init__(
@@ -47,44 +65,38 @@ class Footprint:
         stages: int,
         mode: Mode,
         plane: Plane,
-        spans: Callable[[], Spans],
+        area: Callable[[], Area],
         site: Site | None = None,
         invocation: tuple[int, ...] = (),
     ) -> None:
         self.command, self.stages, self.mode, self.plane = command, stages, mode, plane
         self.site, self.invocation = site, invocation
-        self._spans = spans
+        self._area = area
 
     @functools.cached_property
-    def spans(self) -> Spans:
-        return self._spans()
-
-    def first_shared(self, other: Footprint) -> int | None:
-        """The first byte or texel that both have."""
-        (starts, ends), (other_starts, other_ends) = self.spans, other.spans
-        if not (len(starts) and len(other_starts)):
-            return None
-        if ends[-1] <= other_starts[0] or other_ends[-1] <= starts[0]:
-            return None
-        following = np.minimum(np.searchsorted(other_ends, starts, "right"), len(other_ends) - 1)
-        firsts = np.maximum(starts, other_starts[following])
-        shared = firsts[firsts < np.minimum(ends, other_ends[following])]
-        return int(shared[0]) if len(shared) else None
+    def area(self) -> Area:
+        return self._area()
 
 
-def _span(start: int, length: int) -> Spans:
-    return np.array([[start], [start + length]], np.int64)
+def _bytes(use: Use, total: int) -> Area:
+    (start,), (length,) = use.offset or (0,), use.size or (total,)
+    if use.only_some:
+        return Area(spaced(start, length, use.repeats, use.stride), Share.ONE_SPAN)
+    if use.stride <= length:
+        return Area(span(start, length + (use.repeats - 1) * use.stride))
+    return Area(spaced(start, length, use.repeats, use.stride))
 
 
-def _box(image: ImageInfo, mip: int, use: Use) -> Spans:
+def _box(image: ImageInfo, mip: int, use: Use) -> Area:
     width, height, depth = size = image.mip_size(mip)
     layers = use.layers or range(image.array_layers)
     (x, y, z), (across, down, deep) = use.offset or (0, 0, 0), use.size or size
     if (across, down, deep) == tuple(size):
-        return _span(layers.start * depth * height * width, len(layers) * depth * height * width)
+        layer = depth * height * width
+        return Area(span(layers.start * layer, len(layers) * layer))
     slices = np.add.outer(np.array(layers) * depth, np.arange(z, z + deep))
     starts = np.add.outer(slices * height, np.arange(y, y + down)).reshape(-1) * width + x
-    return np.stack([starts, starts + across])
+    return Area(np.stack([starts, starts + across]))
 
 
 def stated(command: Command, resources: Resources) -> Iterator[Footprint]:
@@ -94,12 +106,14 @@ def stated(command: Command, resources: Resources) -> Iterator[Footprint]:
             continue
         mode = Mode.WRITE if use.writes else Mode.READ
         if image := resource.image:
-            for mip in use.mips or range(image.mip_levels):
+            aspects = [each for each in image.format.aspects if use.aspect in (None, each)]
+            for mip, aspect in itertools.product(use.mips or range(image.mip_levels), aspects):
+                plane = Plane(use.id, mip, aspect == ImageAspect.STENCIL)
                 box = functools.partial(_box, image, mip, use)
-                yield Footprint(command, stages, mode, Plane(use.id, mip, use.stencil), box)
+                yield Footprint(command, stages, mode, plane, box)
         else:
-            span = functools.partial(_span, *use.offset or (0,), *use.size or (resource.size or 1,))
-            yield Footprint(command, stages, mode, Plane(use.id), span)
+            area = functools.partial(_bytes, use, resource.size or 1)
+            yield Footprint(command, stages, mode, Plane(use.id), area)
 
 
 def resource_behind(
@@ -128,12 +142,12 @@ class _Marks:
         order = np.argsort(touches)
         return touches[order], order
 
-    def spans(self, touch: int, first: int, unit: int) -> Spans:
-        """Unit 0 of the touch starts at `first`, and each has the length `unit`."""
+    def area(self, touch: int, first: int, unit: int, length: int) -> Area:
+        """The touch is within `length` from `first` on, where its units start, each `unit` long."""
         touches, order = self._by_touch
         chosen = order[slice(*np.searchsorted(touches, (touch, touch + 1)))]
         if not len(chosen):
-            return _NOWHERE
+            return Area(span(first, length), Share.ONE_PLACE)
         keys, bits = self._marks[chosen].T
         # This undoes `Runtime.mark` and `Memory.claim`.
         attempts = keys >> protocol.ATTEMPT_SHIFT & protocol.ATTEMPTS - 1
@@ -149,7 +163,7 @@ class _Marks:
             np.concatenate([units[:1], units[breaks + 1]]),
             np.append(units[breaks], units[-1:]) + 1,
         )
-        return np.array(edges, np.int64) * unit + first
+        return Area(np.array(edges, np.int64) * unit + first)
 
 
 def traced(execution: Execution, results: Results, resources: Resources) -> Iterator[Footprint]:
@@ -166,14 +180,13 @@ def traced(execution: Execution, results: Results, resources: Resources) -> Iter
         if not resource or not resource.id:
             continue
         level, plane = key >> protocol.LEVEL_SHIFT & 15, Plane(resource.id)
-        first, length, unit = bound.offset, 1, bound.texel_size << level
+        first, unit = bound.offset, bound.texel_size << level
+        length = max(resource.size - first, 1)
         if (view := resource.view) and resource.image:
             mip = min(view.mips.start + level, view.mips[-1])
             plane = Plane(view.image, mip, view.aspect == ImageAspect.STENCIL)
             layer = int(np.prod(resource.image.mip_size(mip)))
             first, length, unit = view.layers.start * layer, len(view.layers) * layer, 1
-        spans: Callable[[], Spans] = functools.partial(marks.spans, entry, first, unit)
-        if key & protocol.SOMEWHERE and not isinstance(resource.id, BufferId):
-            spans = functools.partial(_span, first, length)
+        area = functools.partial(marks.area, entry, first, unit, length)
         site, mode = command.rewritten.sites[site_number], Mode(key >> protocol.MODE_SHIFT & 3)
-        yield Footprint(command, of_shader(site.stage), mode, plane, spans, site, tuple(who))
+        yield Footprint(command, of_shader(site.stage), mode, plane, area, site, tuple(who))

@@ -25,6 +25,7 @@ from daxa_core import (
     SamplerId,
 )
 from daxa_core.native import Owned
+from daxa_core.watching import Placement
 
 from . import _protocol as protocol
 from ._formats import number_trait, spirv_format
@@ -43,7 +44,7 @@ class Resource:
 
     id: Id
     name: str
-    placed: bool = False
+    placed: Placement | None = None
     address: int = 0
     size: int = 0
     traits: int = Trait.ALIVE
@@ -141,7 +142,7 @@ class Resources:
         """The last that were destroyed, the newest last."""
         return [each for each in self._dead.values() if each.address]
 
-    def created(self, id: Id, name: str, placed: bool) -> None:
+    def created(self, id: Id, name: str, placed: Placement | None) -> None:
         self._new[id] = self._live[id] = Resource(id, name, placed)
         self._current = None
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from daxa_core import ShaderStage
 
@@ -11,20 +12,21 @@ from daxa_core import ShaderStage
 Masks = tuple[int, int, int, int]
 
 # Bits of VkPipelineStageFlags2.
-_TOP, INDIRECT, VERTEX_INPUT = 0x1, 0x2, 0x4
+_TOP, INDIRECT, _VERTEX_INPUT, _INDICES, _ATTRIBUTES = 0x1, 0x2, 0x4, 1 << 36, 1 << 37
 _VERTEX, _TESSELLATION_CONTROL, _TESSELLATION_EVALUATION, _GEOMETRY = 0x8, 0x10, 0x20, 0x40
 _FRAGMENT, _EARLY_TESTS, _LATE_TESTS, COLOR_OUTPUT = 0x80, 0x100, 0x200, 0x400
 _COMPUTE, _TRANSFER, _BOTTOM, _ALL_GRAPHICS, _ALL = 0x800, 0x1000, 0x2000, 0x8000, 0x10000
 _TASK, _MESH, _RAY_TRACING, _STRUCTURE_BUILD = 0x80000, 0x100000, 0x200000, 0x2000000
-_TRANSFER_KINDS, _INPUT_KINDS, _PRE_RASTERIZATION = 0xF << 32, 0x3 << 36, 1 << 38
+_TRANSFER_KINDS, _PRE_RASTERIZATION = 0xF << 32, 1 << 38
 DEPTH_TESTS = _EARLY_TESTS | _LATE_TESTS
-FULL = (_ALL, 0, _ALL, 0)
+_READS, _WRITES = 0x8000, 0x10000
+FULL = (_ALL, _WRITES, _ALL, _READS | _WRITES)
 
 _GEOMETRY_SHADERS = (_VERTEX, _TESSELLATION_CONTROL, _TESSELLATION_EVALUATION, _GEOMETRY)
 _PIXELS = (_EARLY_TESTS, _FRAGMENT, _LATE_TESTS, COLOR_OUTPUT)
 # Each kind of pipeline's stages, in their logical order.
 _PIPELINES = (
-    (INDIRECT, VERTEX_INPUT, *_GEOMETRY_SHADERS, *_PIXELS),
+    (INDIRECT, _INDICES, _ATTRIBUTES, *_GEOMETRY_SHADERS, *_PIXELS),
     (INDIRECT, _TASK, _MESH, *_PIXELS),
     (INDIRECT, _COMPUTE),
     (INDIRECT, _RAY_TRACING),
@@ -38,7 +40,7 @@ _MEANINGS = {
     _ALL_GRAPHICS: sum({*_PIPELINES[0], *_PIPELINES[1]}),
     _PRE_RASTERIZATION: sum(_GEOMETRY_SHADERS) | _TASK | _MESH,
     _TRANSFER_KINDS: _TRANSFER,
-    _INPUT_KINDS: VERTEX_INPUT,
+    _VERTEX_INPUT: _INDICES | _ATTRIBUTES,
 }
 _OF_SHADERS = {
     ShaderStage.COMPUTE: _COMPUTE,
@@ -57,53 +59,60 @@ def of_shader(stage: ShaderStage) -> int:
 
 
 @functools.lru_cache(maxsize=256)
-def _scope(mask: int, is_source: bool) -> int:
-    """The stages that one side of a barrier covers: also earlier ones, or later ones."""
-    if mask & (_BOTTOM if is_source else _TOP):
-        return _EVERY
+def _named(mask: int) -> int:
+    """The stages whose memory accesses one side of a barrier covers."""
     for bits, meant in _MEANINGS.items():
         mask |= meant if mask & bits else 0
+    return mask & _EVERY
+
+
+@functools.lru_cache(maxsize=256)
+def _scope(mask: int, is_source: bool) -> int:
+    """The stages whose execution it covers: also earlier ones, or later ones."""
+    if mask & (_BOTTOM if is_source else _TOP):
+        return _EVERY
     scope = 0
     for stages in _PIPELINES:
         ordered = stages if is_source else stages[::-1]
-        last = max((at for at, stage in enumerate(ordered) if stage & mask), default=-1)
+        last = max((at for at, stage in enumerate(ordered) if stage & _named(mask)), default=-1)
         scope |= sum(ordered[: last + 1])
     return scope
 
 
 def orders_everything(masks: Sequence[Masks]) -> bool:
-    return any(_scope(each[0], True) == _scope(each[2], False) == _EVERY for each in masks)
+    return any(
+        _named(src) == _named(dst) == _EVERY and src_access and dst_access
+        for src, src_access, dst, dst_access in masks
+    )
 
 
-class Barriers:
-    """The barriers of one submission so far. A position counts the barriers before a command."""
+class Progress(NamedTuple):
+    """What the barriers so far have done for earlier work. Access masks count as all or none.
 
-    def __init__(self) -> None:
-        self.position = 0
-        # For the stages of earlier commands: up to which position those come before each set of
-        # later stages. The list is ordered by position, and the sets shrink along it.
-        self._before: dict[int, list[tuple[int, int]]] = {}
+    Attributes:
+        stages: Those of that work.
+        waiting: The stages of later commands that start after it.
+        available: Whether its writes have left their caches.
+        visible: The stages that see those writes.
+    """
 
-    def note(self, stages: int) -> None:
-        """A command has these stages."""
-        self._before.setdefault(stages, [])
+    stages: int
+    waiting: int = 0
+    available: bool = False
+    visible: int = 0
 
-    def add(self, masks: Sequence[Masks]) -> None:
-        """Add one barrier command."""
-        scopes = [(_scope(each[0], True), _scope(each[2], False)) for each in masks]
-        for stages, before in self._before.items():
-            extended: list[tuple[int, int]] = []
-            for position, later in (*before, (self.position, 0)):
-                reached = later
-                for source, target in scopes:
-                    reached |= target if (stages | later) & source else 0
-                if extended and extended[-1][1] == reached:
-                    extended.pop()
-                extended.append((position, reached))
-            before[:] = extended
-        self.position += 1
+    def after(self, barrier: Sequence[Masks]) -> Progress:
+        stages, waiting, available, visible = self
+        for src, src_access, dst, dst_access in barrier:
+            if (self.stages | self.waiting) & _scope(src, True):
+                waiting |= _scope(dst, False)
+                if self.available or (src_access and stages & _named(src)):
+                    available = True
+                    visible |= _named(dst) if dst_access else 0
+        return Progress(stages, waiting, available, visible)
 
-    def order(self, position: int, earlier: int, later: int) -> bool:
-        """Whether the `earlier` stages of a command at that position come before `later` now."""
-        reached = next((stages for at, stages in self._before[earlier] if at >= position), 0)
-        return bool(reached & later)
+    def is_before(self, wrote: bool, stages: int, writes: bool) -> bool:
+        """Whether a later command, in these `stages`, may use the same memory."""
+        if not wrote:
+            return bool(self.waiting & stages)
+        return self.available and bool((self.waiting if writes else self.visible) & stages)

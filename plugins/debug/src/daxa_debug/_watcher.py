@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import threading
 import warnings
-from collections import defaultdict, deque
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from daxa_core import Device, Id, Queue, ShaderStage, UsageWarning
 from daxa_core.spirv import Capability
-from daxa_core.watching import Around, Build, Point
+from daxa_core.watching import Around, Build, Placement, Point
 
 from . import _footprints as footprints
-from . import _hazards as hazards
 from ._commands import Barrier, Command, CommandLog
 from ._execution import Execution
 from ._faults import Faults
-from ._footprints import Footprint, Plane
-from ._misuses import hazard_report, undeclared_report
-from ._order import Clock, Order, covers
+from ._footprints import Footprint
+from ._history import History, Work
+from ._order import Order, covers
 from ._printing import show_prints
 from ._protocol import Rewritten
 from ._reports import Report, Reports
@@ -42,29 +40,13 @@ _NUMBERS = {
     "shader_int64": Capability.Int64,
     "shader_float16": Capability.Float16,
 }
-# A submission is compared with this many of each other queue's.
-_REMEMBERED_SUBMISSIONS = 64
 
 
-@dataclass(eq=False)
-class _Submission:
-    """One of the user's submissions.
+class _Submission(NamedTuple):
+    """`lists` has each list's log, and its execution if it runs shaders."""
 
-    Attributes:
-        lists: Each list's log, and its execution if it runs shaders.
-        guarded: What each declaration's `resources` gave.
-        serial: Its place among the submissions to all queues.
-        point: Its queue's semaphore and value, and `clock` what comes before it.
-        planes: Its footprints, once it is done.
-    """
-
-    queue: Queue
+    work: Work
     lists: list[tuple[CommandLog, Execution | None]]
-    guarded: dict[Any, Mapping[int, str]]
-    serial: int
-    point: Point = (0, 0)
-    clock: Clock = field(default_factory=dict)
-    planes: dict[Plane, list[Footprint]] = field(default_factory=dict)
 
 
 class DeviceWatcher:
@@ -78,12 +60,10 @@ class DeviceWatcher:
         self._workspaces = {Queue.MAIN: Workspace(self._shared)}
         self._order = Order()
         self._reports, self._reports_lock = Reports(), threading.Lock()
-        # The submission that is being made, those that the host has not yet waited for, and the
-        # last of each queue that it has.
+        # The submission that is being made, and those that the host has not yet waited for.
         self._next: _Submission | None = None
         self._running: list[_Submission] = []
-        self._done: defaultdict[Queue, deque[_Submission]]
-        self._done = defaultdict(lambda: deque(maxlen=_REMEMBERED_SUBMISSIONS))
+        self._history = History(self._resources)
         self._serial = 0
         # Whether it is making buffers of its own, which no shader may point to.
         self._allocating = False
@@ -104,7 +84,7 @@ class DeviceWatcher:
                 modules.append(rewrite(shader, target, rewritten))
         return modules, rewritten
 
-    def created(self, id: Id, name: str, placed: bool) -> None:
+    def created(self, id: Id, name: str, placed: Placement | None) -> None:
         self._resources.created(id, name, placed)
 
     def destroying(self, id: Id) -> None:
@@ -129,9 +109,9 @@ class DeviceWatcher:
     def submitting(self, queue: Queue, lists: Sequence[CommandLog]) -> list[Around | None]:
         self._collect()
         self._serial += 1
-        steps = (step for log in lists for step in log.numbered)
+        steps = (step for log in lists for step in log.steps if isinstance(step, Command))
         asked = {step.declaration.resources for step in steps if step.declaration}
-        made = _Submission(queue, [], {each: dict(each()) for each in asked}, self._serial)
+        made = _Submission(Work(queue, {each: dict(each()) for each in asked}, self._serial), [])
         self._allocating, shown = True, None
         try:
             for log in lists:
@@ -154,15 +134,18 @@ class DeviceWatcher:
     ) -> None:
         clock = self._order.submit(point, waits, signals)
         if lists and (made := self._next):
-            made.point, made.clock, self._next = point, clock, None
+            made.work.point, made.work.clock, self._next = point, clock, None
             self._running.append(made)
             for log, execution in made.lists:
                 log.spared = range(0)
                 if execution:
-                    self._workspaces[made.queue].shown = execution.snapshot
+                    self._workspaces[made.work.queue].shown = execution.snapshot
 
     def reached(self, point: Point) -> None:
         self._order.reach(point)
+
+    def signalled(self, point: Point, released: Sequence[Point]) -> None:
+        self._order.signal(point, released)
 
     def check(self) -> None:
         if self._running and self._native.is_open:
@@ -180,21 +163,17 @@ class DeviceWatcher:
 
     def close(self) -> None:
         for each in self._running:
-            self._order.reach(each.point)
+            self._order.reach(each.work.point)
         self._collect()
 
     def _collect(self) -> None:
         """Look into the submissions that the host has waited for."""
-        done = [each for each in self._running if covers(self._order.host, each.point)]
+        done = [each for each in self._running if covers(self._order.host, each.work.point)]
         for submission in done:
             self._running.remove(submission)
             for report in self._findings(submission):
                 with self._reports_lock:
                     self._reports.add(report)
-            self._done[submission.queue].append(submission)
-        # All later work comes after what the host has waited for.
-        if not self._running:
-            self._done.clear()
 
     def _findings(self, submission: _Submission) -> Iterator[Report]:
         resources = self._resources
@@ -210,23 +189,11 @@ class DeviceWatcher:
                     self._reports.more += results.unreported
                 for each in footprints.traced(execution, results, resources):
                     traced[each.command].append(each)
-                    if declaration := each.command.declaration:
-                        guarded = submission.guarded[declaration.resources]
-                        if report := undeclared_report(each, guarded, resources):
-                            yield report
             steps += (
                 step
                 if isinstance(step, Barrier)
                 else [*footprints.stated(step, resources), *traced[step]]
                 for step in log.steps
             )
-        submission.lists.clear()
-        for hazard in hazards.within_submission(steps):
-            yield hazard_report(hazard, resources)
-        used = (each for step in steps if not isinstance(step, Barrier) for each in step)
-        submission.planes = hazards.by_plane(used)
-        for other in (each for done in self._done.values() for each in done):
-            first, second = sorted((other, submission), key=lambda each: each.serial)
-            if not covers(second.clock, first.point):
-                for hazard in hazards.between_submissions(first.planes, second.planes):
-                    yield hazard_report(hazard, resources, (first.queue, second.queue))
+        running = [each.work for each in self._running]
+        yield from self._history.findings(submission.work, steps, running)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from daxa_core import BufferId, Device, UsageError, checks
+from daxa_core.watching import Use
 
 from . import _arrays as arrays
 from . import _vulkan as khr
@@ -49,7 +50,9 @@ class _Geometry:
                 f"geometry needs {max(count, 1):,}. Lower count or offset, or use a larger buffer."
             )
         address = device.get_buffer_device_address(buffer) + self._offset
-        return Part(kind, count, address, self._stride, self._opaque, ids=(buffer,))
+        first = Use(buffer, False, offset=(self._offset,), size=(self._size,))
+        read = first._replace(repeats=count, stride=self._stride) if count else None
+        return Part(kind, count, address, self._stride, self._opaque, ids=(buffer,), elements=read)
 
 
 class Triangles(_Geometry):
@@ -101,7 +104,9 @@ class Triangles(_Geometry):
 
     def _part(self, device: Device) -> Part:
         vertices = self._elements(device, khr.GEOMETRY_TYPE_TRIANGLES_KHR)
+        read = vertices.elements
         return vertices._replace(
+            elements=read and read._replace(only_some=self._indices is not None),
             primitives=self._triangle_count(vertices.primitives),
             vertices=vertices.primitives,
             indices=self._indices,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daxa_core import Format, Id, vk
+from daxa_core.watching import Use
 
 from . import _vulkan as khr
 
@@ -20,7 +21,10 @@ _NOUNS = {
 
 
 class Part(NamedTuple):
-    """`data` is an array to upload, or a device address. `ids` are what the build reads."""
+    """`data` is an array to upload, or a device address. `ids` are what the build reads.
+
+    `elements` has the bytes that it reads of a user's buffer, for debug mode.
+    """
 
     kind: int
     primitives: int
@@ -30,6 +34,7 @@ class Part(NamedTuple):
     vertices: int = 0
     indices: NDArray[np.uint32] | None = None
     ids: tuple[Id, ...] = ()
+    elements: Use | None = None
 
     @property
     def noun(self) -> str:

@@ -163,9 +163,9 @@ class Structure:
             cmd.native.use([self.id, *read], f"the build of {self}")
             cmd.native.keep(kept)
             if device.debug:
-                # Which bytes of a buffer a build reads is not known here.
                 placed_here = (Use(id, False) for id in read if id.kind == "blas")
                 uses = [Use(self.id, True), *placed_here]
+                uses += [part.elements for part in parts if part.elements]
                 cmd.native.report_uses(f"build_{self.id.kind}", _BUILD_STAGE, uses)
             if self.is_top:
                 placed = device.native.own(lambda: None, holds=read)

@@ -1,0 +1,1 @@
+from support.hazards import bench, benches, glsl_bench  # noqa: F401
