@@ -40,11 +40,9 @@ def test_draws_of_one_pass_share_its_target_and_may_not_read_it(bench):
 def test_a_resolve_and_the_samples_behind_it(glsl_bench):
     bench, result = glsl_bench, glsl_bench.image("result")
     samples = bench.image("samples", samples=4)
-    pipeline = bench.device.create_compute_pipeline(
-        bench.shader(
-            "void main() { daxa_assert(texelFetch(daxa_utexture2DMS(push.image), ivec2(1), 2).x != 77); }"
-        )
-    )
+    sample = "texelFetch(daxa_utexture2DMS(push.image), ivec2(1), 2).x"
+    shader = bench.shader(f"void main() {{ daxa_assert({sample} != 77); }}")
+    pipeline = bench.device.create_compute_pipeline(shader)
 
     def resolve(cmd):
         cmd.render_pass(color=daxa.Attachment(samples, clear=1, resolve=result)).end()

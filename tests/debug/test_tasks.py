@@ -148,17 +148,15 @@ def test_static_tasks_that_swap_their_resources(glsl_bench):
 @pytest.mark.parametrize("static", [False, True])
 def test_transients_that_share_memory_are_told_apart(bench, static):
     def chain(liar):
-        graph, before = TaskGraph(bench.device), ()
+        graph, last = TaskGraph(bench.device), []
         for n, words in enumerate((256, 64, 512, 64, 128)):
             made = graph.create_buffer(4 * words, name=f"step {n}")
-            last = graph.add_task(
-                shade(bench, WRITE, made, 0, 64), uses={made: "CS::WRITE"}, static=static
-            )
-            action = WRITE if n == liar else READ
-            uses = {made: "CS::READ", **dict.fromkeys(before, "CS::WRITE")}
-            graph.add_task(shade(bench, action, made, 0, 64), uses=uses, static=static)
-            before = [graph.create_buffer(4)]
-            graph.add_task(lambda task: None, uses={before[0]: "CS::WRITE"}, after=[last])
+            for action, access in (
+                (WRITE, "CS::WRITE"),
+                (WRITE if n == liar else READ, "CS::READ"),
+            ):
+                callback = shade(bench, action, made, 0, 64)
+                last = [graph.add_task(callback, uses={made: access}, after=last, static=static)]
         assert graph.report().saved_bytes
         graph.execute()
         return report_of(bench, graph)
@@ -186,7 +184,12 @@ def test_kernels_bring_their_barriers_unless_told_not_to(glsl_bench):
     for _ in range(3):
         double(x=numbers, threads=4)
     assert numbers.numpy().tolist() == [0, 8, 16, 24]
-    double(x=numbers, threads=4)
-    double(x=numbers, threads=4, barrier=False)
+    with device.record() as cmd:
+        for _ in range(2):
+            double.record(cmd, x=numbers, threads=4)
+    assert glsl_bench.report() == ""
+    with device.record() as cmd:
+        for _ in range(2):
+            double.record(cmd, x=numbers, threads=4, barrier=False)
     with pytest.raises(daxa.ShaderFaultError, match=r"test_tasks.py:\d+ .* no barrier between"):
         numbers.numpy()

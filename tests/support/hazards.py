@@ -41,9 +41,11 @@ void main()
     if (push.action == {FOLLOW}) deref_i(daxa_RWBufferPtr(daxa_u32)(deref(push.addresses)), n) = 1;
     if (push.action == {LOAD}) got = imageLoad(daxa_uimage2D(push.image), texel).x;
     if (push.action == {STORE}) imageStore(daxa_uimage2D(push.image), texel, uvec4(1));
-    if (push.action == {FETCH}) got = texelFetch(daxa_utexture2D(push.image), texel, int(push.mip)).x;
+    if (push.action == {FETCH})
+        got = texelFetch(daxa_utexture2D(push.image), texel, int(push.mip)).x;
     if (push.action == {SAMPLE})
-        got = textureLod(daxa_usampler2D(push.image, push.filtering), (texel + 0.5) / SIDE, push.mip).x;
+        got = textureLod(
+            daxa_usampler2D(push.image, push.filtering), (texel + 0.5) / SIDE, push.mip).x;
     daxa_assert(got != 77);
 }}
 """,
@@ -60,7 +62,8 @@ void main(uint i : SV_DispatchThreadID)
     if (push.action == {FOLLOW}) ((uint*)push.addresses[0])[n] = 1;
     if (push.action == {LOAD}) got = daxa_RWTexture2D(uint4, push.image)[texel].x;
     if (push.action == {STORE}) daxa_RWTexture2D(uint4, push.image)[texel] = 1;
-    if (push.action == {FETCH}) got = daxa_Texture2D(uint4, push.image).Load(int3(texel, push.mip)).x;
+    if (push.action == {FETCH})
+        got = daxa_Texture2D(uint4, push.image).Load(int3(texel, push.mip)).x;
     if (push.action == {SAMPLE})
         got = daxa_Texture2D(uint4, push.image).SampleLevel(
             daxa_SamplerState(push.filtering), (texel + 0.5) / SIDE, push.mip).x;

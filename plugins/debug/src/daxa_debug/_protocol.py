@@ -107,8 +107,8 @@ PRINTS, PRINT_WORDS, PRINT_HEAD = HINTS + HINT_COUNT, 1 << 16, 5
 # A touch says that a command used a resource in some way: its key, a site and an invocation.
 TOUCHES, MAX_TOUCHES, TOUCH_WORDS = PRINTS + PRINT_WORDS, 1 << 18, 5
 # In a touch's key, above the resource's: the `Mode`, a mip level or the bits of a buffer's unit,
-# and whether it is of texels that cannot be told.
-MODE_SHIFT, LEVEL_SHIFT, SOMEWHERE = 24, 26, 1 << 30
+# and whether a fragment shader made it, since a barrier may cover only that part of a draw.
+MODE_SHIFT, LEVEL_SHIFT, IN_FRAGMENT = 24, 26, 1 << 30
 # A mark says which units of a touch were used: its key, and a bit for each of 32 units. Blocks
 # start every 16 units, so that an access never needs two.
 MARKS, MAX_MARKS, BLOCK_SHIFT = TOUCHES + MAX_TOUCHES * TOUCH_WORDS, 1 << 21, 4

@@ -39,7 +39,7 @@ def _firsts(ours: Spans, theirs: Spans) -> NDArray[np.int64]:
         return np.zeros(0, np.int64)
     following = np.minimum(np.searchsorted(theirs[1], ours[0], "right"), theirs.shape[1] - 1)
     firsts: NDArray[np.int64] = np.maximum(ours[0], theirs[0, following])
-    return firsts[firsts < np.minimum(ours[1], theirs[1, following])]
+    return np.compress(firsts < np.minimum(ours[1], theirs[1, following]), firsts)
 
 
 def first_shared(one: Spans, other: Spans) -> int | None:
@@ -49,7 +49,7 @@ def first_shared(one: Spans, other: Spans) -> int | None:
 
 def meets_each(ours: Spans, theirs: Spans) -> bool:
     """Whether theirs have a part of each of ours."""
-    return len(_firsts(ours, theirs)) == ours.shape[1]
+    return len(_firsts(ours, theirs)) == len(ours[0])
 
 
 def is_inside(ours: Spans, theirs: Spans) -> bool:

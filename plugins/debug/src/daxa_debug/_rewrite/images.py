@@ -73,7 +73,7 @@ def check_handle(
 def check_structure(tools: Tools, handle: int) -> Conditions:
     site, found = check_handle(tools, handle, Space.STRUCTURE, 0)
     yield found[0].differs(0)
-    tools.runtime.touch(site, found[1] | protocol.SOMEWHERE)
+    tools.runtime.touch(site, found[1])
 
 
 class ImageUse:
@@ -126,7 +126,7 @@ class ImageUse:
             yield from self._check_texel(view[1], key)
         elif kind.dim == Dim.Cube or self._op in _PROJECTING:
             if self._op not in _QUERIES:
-                tools.runtime.touch(site, key | protocol.SOMEWHERE)
+                tools.runtime.touch(site, key)
         elif self._op not in _QUERIES:
             self._mark_nearest(site, key)
 

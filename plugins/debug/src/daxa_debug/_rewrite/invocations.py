@@ -25,7 +25,7 @@ class Invocation:
     """`inputs` are the ids of the built-in variables that it has used."""
 
     def __init__(self, code: Builder, stage: ShaderStage, interface: list[int]) -> None:
-        self.code, self._stage, self._interface = code, stage, interface
+        self.code, self.stage, self._interface = code, stage, interface
         self.inputs: list[int] = []
 
     @shader_function
@@ -37,10 +37,10 @@ class Invocation:
             for kind, id, *_ in code.module.find(Op.Variable)
             if names.get(id) == _OVERRIDE
         ]
-        built_ins = _BUILT_INS.get(self._stage, (BuiltIn.LaunchIdKHR,))
+        built_ins = _BUILT_INS.get(self.stage, (BuiltIn.LaunchIdKHR,))
         variables = variables or [self._input(each) for each in built_ins]
         parts = [part for each in variables for part in code.components(each.load())]
-        if self._stage is ShaderStage.FRAGMENT:
+        if self.stage is ShaderStage.FRAGMENT:
             parts = [code.op(Op.ConvertFToU, code.u32, part) for part in parts[:2]]
         words = [part.bits_as(code.u32) for part in parts] + [code.constant(0)] * 2
         return code.vector(*words[:3])

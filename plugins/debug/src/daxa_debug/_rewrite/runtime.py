@@ -8,6 +8,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Hashable
 
+from daxa_core import ShaderStage
 from daxa_core.spirv import Op, StorageClass
 
 from .. import _protocol as protocol
@@ -250,6 +251,8 @@ class Runtime:
         """Note that the command uses a resource. Gives the touch's entry, or all ones."""
         code, memory = self.code, self.memory
         first = memory.command(CommandWord.FIRST_TOUCH)
+        if self.invocation.stage is ShaderStage.FRAGMENT:
+            key |= protocol.IN_FRAGMENT
         # Neighbouring slots of the table never collide.
         start = key * 4 + (key >> protocol.MODE_SHIFT & 3)
         start += ((key >> protocol.INDEX_BITS & ~0x18 & protocol.WORD) * protocol.SPREAD >> 16) * 4
