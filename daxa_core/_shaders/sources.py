@@ -250,7 +250,11 @@ class Sources:
         """What to install or include, for the names of Daxa's that the user's code has."""
         own = [source for source in self.by_name.values() if not source.is_header]
         code = "".join(source.code for source in own)
-        return for_source(code, plugins_in_use, has_header=len(own) < len(self.by_name))
+        # A compile that ended early has not read every include, and any of those may bring it.
+        read = {Path(name).name for name in self.by_name}
+        asked = {Path(name).name for source in own for _, _, name in literal_includes(source)}
+        has_header = len(own) < len(self.by_name) or not asked <= read
+        return for_source(code, plugins_in_use, has_header=has_header)
 
     def _first(self, folders: Sequence[Path], name: str) -> Source | None:
         return next(filter(None, (self._file(folder / name) for folder in folders)), None)

@@ -177,6 +177,15 @@ def test_the_header_is_advised_only_where_it_is_missing():
             assert ("needs `#include" in str(error)) != has_header
 
 
+@pytest.mark.parametrize(
+    "text",
+    [f"{DAXA}#pragma STDGL invariant\n", f"#error early\n{DAXA}", '#include "absent.inl"\n'],
+    ids=["a crash", "an earlier error", "a missing file"],
+)
+def test_a_compile_that_ends_early_does_not_advise_the_header(text):
+    assert "needs `#include" not in str(refusal(f"{text}daxa_f32 x = nope;"))
+
+
 @pytest.mark.parametrize("table", ["float[]({})", "{{{}}}"])
 def test_a_long_table_is_no_chain(table):
     values = table.format(", ".join(["-1.5e-3"] * 5_000))

@@ -111,6 +111,53 @@ def test_a_fragment_shader_takes_the_struct_of_a_mesh_shaders_primitives(device)
     assert (device.read_image(target) == 5).all()
 
 
+SETTERS = """
+interface IFace { [mutating] void set_shade(float value); }
+struct Face : IFace
+{
+    bool hidden : SV_CullPrimitive;
+    [[vk::location(0)]] nointerpolation float shade;
+    [[vk::location(1)]] nointerpolation float2 rest;
+    [mutating] void set_shade(float value) { shade = value; }
+};
+struct Corner
+{
+    float4 at : SV_Position;
+    [mutating] void put(float2 place) { at = float4(place, 0, 1); }
+};
+void hide(inout Face face, bool hidden) { face.hidden = hidden; }
+void shade<F : IFace>(inout F face, float value) { face.set_shade(value); }
+
+[shader("mesh")] [outputtopology("triangle")] [numthreads(3, 1, 1)]
+void emit(uint i : SV_GroupIndex, OutputIndices<uint3, 3> indices,
+    OutputVertices<Corner, 3> corners, OutputPrimitives<Face, 3> faces)
+{
+    SetMeshOutputCounts(3, 3);
+    corners[i].put(float2(i & 1, i >> 1) * 4 - 1);
+    indices[i] = uint3(0, 1, 2);
+    faces[i].rest = float2(10, 20) + i;
+    for (uint turn = 0; turn < 2; turn++) faces[i].set_shade(turn);
+    shade(faces[i], 5 + i);
+    hide(faces[i], i != 1);
+}
+
+[shader("fragment")] float4 show(Face face) : SV_Target { return float4(face.shade, face.rest, 1); }
+"""
+
+
+@pytest.mark.daxa_features("mesh_shader")
+@pytest.mark.parametrize("debug", [False, True])
+def test_a_setter_on_a_mesh_shaders_output_keeps_the_other_members(device, debug):
+    format, shader = "R32G32B32A32_SFLOAT", hlsl(SETTERS)
+    mesh = daxa.compile_shader(shader, stage="mesh", debug=debug)
+    target = device.create_image(format=format, size=(1, 1))
+    pipeline = device.create_raster_pipeline(mesh=mesh, fragment=shader, color_formats=[format])
+    with device.record() as cmd, cmd.render_pass(color=[target]) as rp:
+        rp.set_pipeline(pipeline)
+        rp.draw_mesh_tasks(1)
+    assert device.read_image(target).ravel().tolist() == [6, 11, 21, 1]
+
+
 def test_a_fragment_shader_cannot_read_whether_it_was_culled():
     error = refused(MESH.replace("return face.shade", "return face.hidden"), "fragment")
     assert error.diagnostics[0].line == 5

@@ -5,7 +5,7 @@ import contextlib
 import pytest
 
 import daxa_core as daxa
-from support.hlsl import DAXA, compile_hlsl, constant, main, refused
+from support.hlsl import DAXA, SLANGPY, compile_hlsl, constant, main, refused
 
 
 def place(error):
@@ -74,8 +74,16 @@ void main(OutputIndices<uint3, 1> faces, OutputVertices<Corner, 3> corners)
 """
 
 
-def test_a_mesh_shader_cannot_read_its_outputs():
-    error = refused(MESH, "mesh")
+@pytest.mark.parametrize(
+    "read", ["corners[0].at += 1;", "grow(corners[0]);", "place_if(corners[0], thread > 0);"]
+)
+def test_a_mesh_shader_cannot_read_its_outputs(read):
+    text = MESH.replace("corners[0].at += 1;", read).replace(
+        "main(", "main(uint thread : SV_GroupIndex, "
+    )
+    text += "void grow(inout Corner corner) { corner.at *= 2; }\n"
+    text += "void place_if(inout Corner corner, bool wanted) { if (wanted) corner.at = 1; }"
+    error = refused(text, "mesh")
     assert "Build the value in a local" in str(error)
     assert place(error) in ([("<source>", 8)], [("<source>", 0)])  # An older Slang gives no line.
 
@@ -85,18 +93,17 @@ def test_a_task_shader_needs_a_workgroup_size():
     assert "[numthreads(X, Y, Z)]" in str(refused(text, "task"))
 
 
-def test_a_fault_of_slang_in_a_copied_push_constant_gives_the_way_round():
+def test_a_fault_of_slang_that_is_not_worked_round_gives_the_way_round():
     text = """struct Row { uint cells[4]; };
-        struct Push { Row* row; uint* sum; };
+        struct Links { Row* row; uint* sum; };
+        struct Push { Links links; };
         [[vk::push_constant]] ConstantBuffer<Push> push;
+        #define SOURCE push
         uint cell(Row* row, uint n) { return row.cells[n]; }
-    """ + main("COPY own = push; *own.sum = cell(own.row, i);")
+    """ + main("COPY own = SOURCE; *own.links.sum = cell(own.links.row, i);")
     compile_hlsl(text.replace("COPY", "let"))
-    try:
-        compile_hlsl(text.replace("COPY", "Push"))  # Not every Slang has the fault.
-    except daxa.ShaderCompileError as error:
-        assert place(error) == [("<source>", 5)]
-        assert "with `let`" in str(error)
+    if SLANGPY >= (0, 42):
+        assert "with `let`" in str(refused(text.replace("COPY", "Push")))
 
 
 DOUBLING = "".join(f"#define A{n + 1} A{n} A{n}\n" for n in range(60))

@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 
 from daxa_core import CompileRequest, Diagnostic, ShaderStage
-from daxa_core.spirv import ExecutionMode, Module, Op, StorageClass, mark_non_uniform
+from daxa_core.spirv import ExecutionMode, Module, Op, mark_non_uniform
 
 from ._built_ins import built_ins, keep_draw_offsets, point_size_names, write_point_size
-from ._diagnostics import MESH_OUTPUT_IS_READ
 from ._image_formats import TABLE_PREFIX, drop_unused_format_capabilities, state_formats
 from ._read_only import ReadOnlyPointers, declared_fields
 from ._repairs import repair
@@ -28,7 +27,7 @@ def compile_request(request: CompileRequest) -> bytes:
             "that reaches it. Leave that member unread."
         )
         raise request.error([log.at_first(r"(?i)\bSV_CullPrimitive\b", message)])
-    _check_mesh_stages(request, module)
+    _check_workgroup_size(request, module)
     repair(module)
     if request.stage is ShaderStage.VERTEX:
         keep_draw_offsets(module)
@@ -52,18 +51,14 @@ def _disguise_cull_input(slang: Slang) -> bool:
     return bool(spellings) and "sv_innercoverage" not in slang.code.lower()
 
 
-def _check_mesh_stages(request: CompileRequest, module: Module) -> None:
-    """Two mistakes that some Slang lets through, and that the validator beside it may miss."""
+def _check_workgroup_size(request: CompileRequest, module: Module) -> None:
+    """A mistake that some Slang lets through, and that the validator beside it may miss."""
     if request.stage not in (ShaderStage.TASK, ShaderStage.MESH):
         return
     modes = {args[1] for args in module.find(Op.ExecutionMode, Op.ExecutionModeId)}
     if modes.isdisjoint((ExecutionMode.LocalSize, ExecutionMode.LocalSizeId)):
         message = "its entry point has no workgroup size. Put [numthreads(X, Y, Z)] before it."
         raise request.error([Diagnostic(request.source.name, 0, message)])
-    outputs = {args[0] for args in module.find(Op.TypePointer) if args[1] == StorageClass.Output}
-    values = module.values()
-    if any(values[args[2]].args[0] in outputs for args in module.find_in_code(Op.Load)):
-        raise request.error([Diagnostic(request.source.name, 0, MESH_OUTPUT_IS_READ)])
 
 
 def _honour_read_only(request: CompileRequest, slang: Slang, module: Module) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from daxa_core import Diagnostic, ShaderStage, Source
 
+from ._constant_copies import constant_names
 from ._files import Files, Output
 from ._lines import plain_name
 
@@ -22,11 +23,11 @@ _LABEL = re.compile(r"^ *\| +\^+ (.+)", re.MULTILINE)
 _PLAIN_NAME = re.compile(r"(?:(?<=')[^']*[/\\])?(daxa_source_\d+)(?:\.slang)?")
 _MISSING_FILE = re.compile(r"(cannot open file|failed to find include file) '(.*)'")
 _OPEN_MACRO = re.compile(r"#[ \t]*define[ \t]+(\w+)(?:\\\n|.)*\Z")
-# In preprocessed code: the name of a push constant or of a constant buffer.
-_CONSTANTS = re.compile(r"\b(?:push_constant|ConstantBuffer|uniform)\b[^;{(]*?(\w+) [;:,)]")
 _MAX_USES = 12
 _NO_MODULE, _CYCLIC_INCLUDE, _UNDEFINED, _UNKNOWN_ATTRIBUTE = 1, 15302, 30015, 31000
-_READS_MESH_OUTPUT, _INTERNAL = 54005, (99997, 99999)
+READS_MESH_OUTPUT, _INTERNAL = 54005, (99997, 99999)
+# The assertion that fails on pointers in a copy of a push constant.
+FAULT_IN_COPY = "structType"
 _SYNTAX = range(20000, 30000)
 # Said after the real cause, and adding nothing to it.
 _AFTERMATH = re.compile(
@@ -42,8 +43,9 @@ _ROUTINE = (
     41012,  # A capability that the shader turns on by using it.
 )
 MESH_OUTPUT_IS_READ = (
-    "Vulkan forbids a mesh shader to read its outputs, as `+=`, an inout argument and a "
-    "[mutating] method do. Build the value in a local, then assign it."
+    "Vulkan forbids a mesh shader to read its outputs, as `+=` does, and so does a [mutating] "
+    "method or an inout argument that keeps a member's old value on some paths. Build the value "
+    "in a local, then assign it."
 )
 _BUILT_IN_ADVICE = (
     "Slang ignores [[vk::builtin]]. Use a semantic: SV_PointSize, SV_StartVertexLocation, "
@@ -77,6 +79,9 @@ class Log:
             if each.code in _SYNTAX or each.code == _NO_MODULE:  # All after it is suspect.
                 break
         return causes or errors
+
+    def mentions(self, text: str) -> bool:
+        return any(text in each.diagnostic.message for each in self._messages("error"))
 
     def warnings(self, stage: ShaderStage) -> Iterator[Diagnostic]:
         for code, diagnostic in self._messages("warning"):
@@ -152,16 +157,16 @@ class Log:
 
     def _with_advice(self, error: Message) -> Message:
         code, diagnostic = error
-        if code == _READS_MESH_OUTPUT:
+        if code == READS_MESH_OUTPUT:
             return Message(code, diagnostic._replace(message=MESH_OUTPUT_IS_READ))
         if code not in _INTERNAL:
             return error
         message = f"Slang has a fault of its own here: {diagnostic.message.rstrip('.')}."
-        if "structType" in message and (constants := _CONSTANTS.findall(self._code)):
-            copy = rf"\b(?!let\b)(?<!const )\w+\s+\w+\s*=\s*({'|'.join(constants)})[\w.]*\s*;"
+        if FAULT_IN_COPY in message and (constants := constant_names(self._code)):
+            copy = rf"\b(?!let\b)\w+\s+\w+\s*=\s*({'|'.join(constants)})[\w.]*\s*;"
             message += (
                 " It fails on pointers in a copy of a push constant or a constant buffer. Make "
-                "the copy with `let` or `const`, or use the original."
+                "the copy with `let`, or use the original."
             )
             return Message(code, self.at_first(copy, message))
         return Message(code, Diagnostic(self._shader, 0, message))

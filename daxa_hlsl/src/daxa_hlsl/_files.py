@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from daxa_core import CompileRequest, ShaderCompileError, Source
 
+from ._constant_copies import with_hidden_copies
 from ._lines import with_own_first_tokens
 
 USER_DEFINES, DAXA_DEFINES = "daxa_user_defines", "daxa_defines"
@@ -37,6 +38,7 @@ class Files:
         refusals: By the name that was asked for, why there is no such file.
         macros: To define in the user's files, before the request's own.
         for_lines: Whether the compile is one that emits `OpLine`.
+        hidden_copies: The constants whose copies Slang must not see for what they are.
     """
 
     def __init__(self, request: CompileRequest) -> None:
@@ -46,6 +48,7 @@ class Files:
         self.refusals: dict[str, str] = {}
         self.macros = dict(_SYNONYMS)
         self.for_lines = False
+        self.hidden_copies: list[str] = []
         self._names: dict[str, str] = {}  # The plain name of each `Source.name`.
         self._chains: dict[str, tuple[str, ...]] = {}  # The `Source.name`s that led to a file.
         self._answers: dict[tuple[str, str, bool], str | None] = {}
@@ -63,6 +66,9 @@ class Files:
         # named T or `value` must not rewrite the types of Daxa or a plugin.
         source = self.sources[name]
         defines = DAXA_DEFINES if source.is_header and name != self.main else USER_DEFINES
+        if self.hidden_copies and not source.is_header:
+            prefix = name.removesuffix(".slang")
+            source = source._replace(text=with_hidden_copies(source, self.hidden_copies, prefix))
         text = source.text
         if self.for_lines and not source.is_header:
             text = with_own_first_tokens(source, (s for s in self.sources.values() if s.is_header))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from daxa_core.spirv import ACCESS_CHAINS, Instruction, Module, Op, StorageClass
 
-_WRAPPER = "_MatrixStorage_"
+MATRIX_WRAPPER = "_MatrixStorage_"
 
 
 def plain_interface_matrices(module: Module) -> None:
@@ -18,7 +18,9 @@ def plain_interface_matrices(module: Module) -> None:
 
     def wraps(kind: int) -> bool:
         op, args = types[kind]
-        return wraps(args[1]) if op == Op.TypeArray else names.get(kind, "").startswith(_WRAPPER)
+        return (
+            wraps(args[1]) if op == Op.TypeArray else names.get(kind, "").startswith(MATRIX_WRAPPER)
+        )
 
     def plain(kind: int) -> int:
         op, (_, *operands) = types[kind]

@@ -15,6 +15,7 @@ from daxa_core.spirv import (
 )
 
 from ._built_ins import built_ins
+from ._copies import spell_out_copies
 from ._interface_matrices import plain_interface_matrices
 
 _RAY_TMAX = 5326
@@ -36,6 +37,7 @@ def repair(module: Module) -> None:
     _convert_signed_addresses(module)
     _mark_volatile(module)
     _drop_strides_of_descriptors(module)
+    spell_out_copies(module)
     plain_interface_matrices(module)
     if Capability.RayTracingKHR not in module.capabilities():
         module.drop_extension("SPV_KHR_ray_tracing")  # Slang adds it to a mere ray query.
