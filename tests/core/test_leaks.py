@@ -47,7 +47,8 @@ def recorder(device):
         cmd.set_pipeline(device.create_compute_pipeline(glsl(uniform)))
         cmd.set_uniform_buffer(0, made)
         cmd.dispatch()
-    device.create_command_recorder().clear_buffer(made)
+    with pytest.warns(daxa.UsageWarning, match="never submitted"):
+        device.create_command_recorder().clear_buffer(made)
     device.destroy_buffer(made)
 
 

@@ -57,6 +57,7 @@ def reference_cycles():
 
 def collection_on_another_thread():
     gc.disable()
+    warnings.filterwarnings("ignore", "this recorder was never submitted")
     device, buffer, _ = busy_device()
     for _ in range(10):
         cycle = [device.create_compute_pipeline(ADD), device.record()]

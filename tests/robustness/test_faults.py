@@ -100,6 +100,7 @@ def run_with_a_fault(instance, spy, function, number, result, staging):
 
 
 @pytest.mark.once
+@pytest.mark.filterwarnings("ignore:this recorder was never submitted")  # One that a fault ends.
 @pytest.mark.parametrize(
     ("result", "staging"), [(OUT_OF_MEMORY, False), (OUT_OF_MEMORY, True), (LOST, True)]
 )

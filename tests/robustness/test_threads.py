@@ -78,6 +78,8 @@ def test_closing_under_busy_threads_ends_each_with_an_error(daxa_instance, threa
 def test_closing_in_the_middle_of_a_push_ends_it_with_an_error(daxa_instance):
     device = daxa_instance.create_device()
     cmd, push = device.record(), struct(ADD_MEMBERS)()
+    # After one push of its class, the next takes the quick path, which holds no lock.
+    add(cmd, device.create_compute_pipeline(ADD), device.create_buffer(4), 1)
 
     def switch_threads(frame, event, function):
         """Python may run another thread wherever a call returns."""
