@@ -171,6 +171,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "vkCmdDispatch": _command(u32, u32, u32),
     "vkCmdDispatchIndirect": _command(handle, u64),
     "vkCmdFillBuffer": _command(handle, u64, u64, u32),
+    "vkCmdUpdateBuffer": _command(handle, u64, u64, void_p),
     "vkCmdCopyBuffer": _command(handle, handle, u32, ptr(commands.BufferCopy)),
     "vkCmdCopyBufferToImage": _command(handle, handle, enum, u32, ptr(commands.BufferImageCopy)),
     "vkCmdCopyImageToBuffer": _command(handle, enum, handle, u32, ptr(commands.BufferImageCopy)),

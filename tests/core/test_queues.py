@@ -140,7 +140,8 @@ def test_reads_and_writes_are_in_order_with_every_queue(watched, submits, queue)
     with watched.record(queue=queue) as cmd:
         cmd.clear_buffer(buffer, value=3, size=4)
     result = watched.read_buffer(buffer, np.uint32)
-    assert [each.has("vkCmdCopyBuffer") for each in submits.all[filled:]] == [0, 1, 0, 1]
+    firsts = [each.commands[0][0][5:9] for each in submits.all[filled:]]
+    assert firsts == ["Fill", "Upda", "Fill", "Copy"]
     assert all(submits.ordered(at, at + 1) for at in range(filled, filled + 3))
     assert result.tolist() == [3, 2]
 

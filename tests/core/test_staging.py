@@ -33,14 +33,26 @@ def test_many_small_uploads_are_one_submission(staged, submits):
         assert np.array_equal(staged.read_image(image), each)
 
 
-def test_a_barrier_parts_only_the_writes_that_overlap(staged, submits):
+@pytest.mark.parametrize(("dtype", "write"), [(np.uint32, "Upda"), (np.uint16, "Copy")])
+def test_a_barrier_parts_only_the_writes_that_overlap(staged, submits, dtype, write):
     buffer = staged.create_buffer(16)
     for offset, value in ((0, 1), (8, 2), (8, 3), (12, 4)):
-        staged.write_buffer(buffer, np.uint32([value]), offset=offset)
+        staged.write_buffer(buffer, dtype([value]), offset=offset)
     staged.wait_idle()
     names = [name[5:9] for name, _ in submits.all[0].commands]
-    assert names == ["Fill", "Pipe", "Copy", "Copy", "Pipe", "Copy", "Copy", "Pipe"]
+    assert names == ["Fill", "Pipe", write, write, "Pipe", write, write, "Pipe"]
     assert staged.read_buffer(buffer, np.uint32).tolist() == [1, 0, 3, 4]
+
+
+def test_only_small_writes_of_whole_words_travel_in_their_commands(staged, submits):
+    buffer, expected = staged.create_buffer(8192), np.zeros(8192, np.uint8)
+    for offset, size in ((4, 4096), (0, 4100), (8, 4), (2, 4), (4, 6)):
+        expected[offset : offset + size] = data = RANDOM.integers(0, 256, size, np.uint8)
+        staged.write_buffer(buffer, data, offset=offset)
+    staged.wait_idle()
+    names = [name[5:9] for name, _ in submits.all[0].commands if "Barrier" not in name]
+    assert names == ["Fill", "Upda", "Copy", "Upda", "Copy", "Copy"]
+    assert np.array_equal(staged.read_buffer(buffer), expected)
 
 
 def test_writes_to_placed_buffers_keep_their_order(staged, submits):
@@ -49,7 +61,7 @@ def test_writes_to_placed_buffers_keep_their_order(staged, submits):
     for value, buffer in enumerate(aliases):
         staged.write_buffer(buffer, np.uint32([value]))
     staged.wait_idle()
-    assert [name[5:9] for name, _ in submits.all[0].commands] == ["Copy", "Pipe"] * 2
+    assert [name[5:9] for name, _ in submits.all[0].commands] == ["Upda", "Pipe"] * 2
 
 
 def test_a_write_in_place_never_overtakes_one_that_waits(staged):

@@ -28,7 +28,8 @@ class Submits:
         self.spy = Spy(monkeypatch)
         self.all = []
         self._recorded = collections.defaultdict(list)
-        watched = "CopyBuffer", "CopyBufferToImage", "FillBuffer", "Dispatch", "ClearColorImage"
+        watched = "CopyBuffer", "CopyBufferToImage", "FillBuffer", "UpdateBuffer"
+        watched += "Dispatch", "ClearColorImage"
         self.spy.watchers = {
             "vkQueueSubmit2": self._submit,
             "vkBeginCommandBuffer": lambda commands, _: self._recorded.pop(commands, None),

@@ -39,6 +39,7 @@ class Quick:
         self.dispatch = find("vkCmdDispatch")
         self.draw = find("vkCmdDraw")
         self.draw_indexed = find("vkCmdDrawIndexed")
+        self.update_buffer = find("vkCmdUpdateBuffer")
         self.copy_buffer = find("vkCmdCopyBuffer")
         self.copy_buffer_to_image = find("vkCmdCopyBufferToImage")
         self.barrier = find("vkCmdPipelineBarrier2")

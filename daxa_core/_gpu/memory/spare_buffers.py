@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from ..driver.quick import Quick, wide
+from typing import Any
+
+from ..driver.quick import Quick
 from .allocator import Allocator
 from .blocks import Allocation
 
@@ -11,8 +13,8 @@ _MAX_SPARES = 256
 
 # The `VkBuffer`'s size, the purpose, and whether it has a name, which tools would go on showing.
 Kind = tuple[int, str, bool]
-# The `VkBuffer`, its memory, and its host and device addresses.
-Spare = tuple[int, Allocation, int, int]
+# The `VkBuffer` as a number and as an argument, its memory, and its host and device addresses.
+Spare = tuple[int, Any, Allocation, int, int]
 
 
 def size_class(size: int) -> int:
@@ -46,6 +48,6 @@ class SpareBuffers:
     def clear(self) -> None:
         spares, self._by_kind, self._count = self._by_kind, {}, 0
         for same_kind in spares.values():
-            for handle, allocation, _, _ in same_kind:
-                self._quick.destroy_buffer(self._quick.device, wide(handle), None)
+            for _, argument, allocation, _, _ in same_kind:
+                self._quick.destroy_buffer(self._quick.device, argument, None)
                 self._allocator.free(allocation)

@@ -1,8 +1,9 @@
-"""Writes from the host that lie in staging memory, and go to the device together."""
+"""Writes from the host that wait, and go to the device together."""
 
 from __future__ import annotations
 
 import ctypes
+import functools
 import struct
 from typing import Any, TypeAlias
 
@@ -21,10 +22,15 @@ from .recording import Recording
 from .staging import CHUNK_SIZE, Chunk, Staging
 
 Bytes: TypeAlias = bytes | NDArray[np.uint8]
+# A quick function, and its arguments after the command buffer.
+Step: TypeAlias = tuple[Any, tuple[Any, ...]]
 
 _buffer_copy = struct.Struct("=QQQ").pack
 # Each write also counts as this many bytes, so that the tiniest cannot gather without end.
 _OVERHEAD = 1024
+# Up to this many bytes, in whole words, travel in the command itself and need no staging memory.
+_LARGEST_INLINE = 4096
+_wide = functools.lru_cache(_LARGEST_INLINE)(wide)
 
 
 class _Batch(Lifetime):
@@ -52,8 +58,7 @@ class Uploads:
     """The device's lock guards it.
 
     Attributes:
-        steps: The copies to record, and barriers between those that may overlap: each a quick
-            function and its arguments.
+        steps: The copies to record, and barriers between those that may overlap.
         overwrites: Whether a target may be in use by submitted work, which a new one cannot be.
         is_due: Whether so much has gathered that the device should start on it.
     """
@@ -61,7 +66,7 @@ class Uploads:
     def __init__(self, logical: LogicalDevice, staging: Staging) -> None:
         self._quick = logical.quick
         self._staging = staging
-        self.steps: list[tuple[Any, tuple[Any, ...]]] = []
+        self.steps: list[Step] = []
         self.overwrites = self.is_due = False
         # About how many bytes have gathered, and how many barriers there have been.
         self._size = self._barriers = 0
@@ -76,28 +81,31 @@ class Uploads:
     def add_buffer(self, buffer: Buffer, data: Bytes, offset: int, new: bool) -> None:
         """`data` is at most one chunk."""
         size = len(data)
-        source, start = self._stage(data, size, 16, new)
-        self._claim(buffer, offset, offset + size, buffer.block is not None)
-        arguments = source, wide(buffer.handle), 1, _buffer_copy(start, offset, size)
-        self.steps.append((self._quick.copy_buffer, arguments))
+        if size <= _LARGEST_INLINE and not (size | offset) % 4 and type(data) is bytes:
+            step = self._quick.update_buffer, (buffer.argument, _wide(offset), _wide(size), data)
+        else:
+            source, start = self._stage(data, size, 16)
+            span = _buffer_copy(start, offset, size)
+            step = self._quick.copy_buffer, (source, buffer.argument, 1, span)
+        self._add(step, buffer, offset, size, new, buffer.block is not None)
 
     def add_image(self, part: Region, data: Bytes, new: bool) -> None:
         """`data` is at most one chunk."""
         image = part.image
-        source, start = self._stage(data, len(data), 4 * part.texel.size, new)
-        self._claim(image, 0, 1, image.parent is not None)
+        source, start = self._stage(data, len(data), 4 * part.texel.size)
         target = wide(image.handle), vk.IMAGE_LAYOUT_GENERAL
-        arguments = source, *target, 1, part.packed_copy(start)
-        self.steps.append((self._quick.copy_buffer_to_image, arguments))
+        step = self._quick.copy_buffer_to_image, (source, *target, 1, part.packed_copy(start))
+        # All writes to an image count as overlapping.
+        self._add(step, image, 0, len(data), new, image.parent is not None)
 
-    def _stage(self, data: Any, size: int, alignment: int, new: bool) -> tuple[Any, int]:
+    def _stage(self, data: Any, size: int, alignment: int) -> tuple[Any, int]:
         """Copy data to staging memory. Returns the buffer that has it, and the offset."""
         chunk = self._chunk
         if chunk is None or (start := chunk.used + -chunk.used % alignment) + size > CHUNK_SIZE:
             self.release_chunk()
             chunk = self._chunk = self._staging.take()
             start = 0
-        if not start or not self.steps:
+        if not start or not self._batch.chunks:
             chunk.holds += 1
             self._batch.chunks.append(chunk)
         if type(data) is bytes:
@@ -106,15 +114,13 @@ class Uploads:
             # This lets other threads run.
             ctypes.memmove(chunk.buffer.mapped + start, data.ctypes.data, size)
         chunk.used = start + size
-        self._size += size + _OVERHEAD
-        self.is_due = self._size >= CHUNK_SIZE
-        if not new:
-            self.overwrites = True
         return chunk.argument, start
 
-    def _claim(self, target: Buffer | Image, low: int, high: int, placed: bool) -> None:
+    def _add(
+        self, step: Step, target: Buffer | Image, low: int, size: int, new: bool, placed: bool
+    ) -> None:
         """Note a write, after a barrier if it may overlap one that came since the last."""
-        targets = self._batch.targets
+        targets, high = self._batch.targets, low + size
         # A placed resource may share its memory with any other placed one.
         overlaps = placed and bool(self.steps)
         if (seen := targets.get(target)) is None:
@@ -128,6 +134,12 @@ class Uploads:
             self.steps.append((self._quick.barrier, (barriers.FULL,)))
             self._barriers += 1
         targets[target] = self._barriers, low, high
+        self.steps.append(step)
+        self._size += size + _OVERHEAD
+        if self._size >= CHUNK_SIZE:
+            self.is_due = True
+        if not new:
+            self.overwrites = True
 
     def record(self, recording: Recording) -> None:
         """Record the copies. They stay here, so that none is lost if the submission fails."""
@@ -140,7 +152,7 @@ class Uploads:
         recording.held.append(self._batch)
 
     def clear(self) -> None:
-        if self._batch.chunks:
+        if self.steps or self._batch.chunks:
             done, self._batch, self.steps = self._batch, _Batch(), []
             self.overwrites = self.is_due = False
             self._size = 0

@@ -51,6 +51,7 @@ class Buffer(Resource):
 
     Attributes:
         address: Its device address, and `mapped` its host address or 0.
+        argument: Its `handle`, as the quick functions take it.
         block: The `MemoryBlock` that it is placed in, which it holds, or None.
         kind: What it is kept as once it is freed, or None if it is not kept.
         needs_clear: Whether the next submission has to fill it with zeros.
@@ -60,6 +61,7 @@ class Buffer(Resource):
     __slots__ = (
         "address",
         "allocation",
+        "argument",
         "block",
         "handle",
         "kind",
@@ -71,6 +73,7 @@ class Buffer(Resource):
     )
     address: int
     allocation: Allocation
+    argument: Any
     block: Lifetime | None
     handle: int
     kind: Kind | None
@@ -87,9 +90,8 @@ class Buffer(Resource):
             pool.registry.fresh.pop(self, None)
             pool.slots.give_back(index)
             if self.kind:
-                pool.spares.keep(
-                    self.kind, (self.handle, self.allocation, self.mapped, self.address)
-                )
+                spare = self.handle, self.argument, self.allocation, self.mapped, self.address
+                pool.spares.keep(self.kind, spare)
                 return
         quick = pool.logical.quick
         quick.destroy_buffer(quick.device, wide(self.handle), None)
@@ -215,9 +217,8 @@ class Buffers(IdPool[Buffer]):
             if result := quick.create_buffer(quick.device, info, allocator, handle):
                 quick.check("vkCreateBuffer", result)
             buffer.handle = self._handle.value
-            result = quick.bind_buffer_memory(
-                quick.device, wide(buffer.handle), memory.argument, wide(offset)
-            )
+            argument = buffer.argument = wide(buffer.handle)
+            result = quick.bind_buffer_memory(quick.device, argument, memory.argument, wide(offset))
             if result:
                 quick.check("vkBindBufferMemory", result)
         except BaseException:
@@ -241,7 +242,7 @@ class Buffers(IdPool[Buffer]):
             kind = size if self._exact_sizes else size_class(size), purpose, name != ""
         if kind and (spare := self.spares.take(kind)):
             buffer = Buffer()
-            buffer.handle, buffer.allocation, buffer.mapped, buffer.address = spare
+            buffer.handle, buffer.argument, buffer.allocation, buffer.mapped, buffer.address = spare
             buffer.pool, buffer.purpose, buffer.block = self, purpose, None
         else:
             try:

@@ -146,37 +146,33 @@ class Table:
         Null fills the place of a missing one, so that a misuse cannot crash.
         """
         for place, binding in enumerate((STORAGE_IMAGES, SAMPLED_IMAGES), 1):
-            entries = [
-                (view[0], 0, view[place], vk.IMAGE_LAYOUT_GENERAL)
-                for view in views
-                if view[place] or self._has_null
-            ]
-            self._write_packed(binding, _IMAGE_WRITE, entries)
+            chosen = [view for view in views if view[place] or self._has_null]
+            infos = [_INFO.pack(0, view[place], vk.IMAGE_LAYOUT_GENERAL) for view in chosen]
+            self._write_packed(binding, _IMAGE_WRITE, [view[0] for view in chosen], infos)
 
     def write_buffers(self, buffers: Sequence[TableBuffer]) -> None:
         most = self._logical.limits.max_storage_buffer_range
-        entries = [
-            (each.id & INDEX_MASK, each.handle, 0, min(each.size + -each.size % 4, most))
+        pack = _INFO.pack
+        infos = [
+            pack(each.handle, 0, size if (size := each.size + 3 & -4) < most else most)
             for each in buffers
         ]
-        self._write_packed(STORAGE_BUFFERS, _BUFFER_WRITE, entries)
+        indices = [each.id & INDEX_MASK for each in buffers]
+        self._write_packed(STORAGE_BUFFERS, _BUFFER_WRITE, indices, infos)
 
     def _write_packed(
-        self, binding: int, layout: struct.Struct, entries: Sequence[tuple[int, int, int, int]]
+        self, binding: int, layout: struct.Struct, indices: list[int], infos: list[bytes]
     ) -> None:
-        """Programs make resources by the thousand, so these are packed with no struct for each.
-
-        An entry is an index, and the three fields of a buffer info or an image info.
-        """
-        if not entries:
+        """Programs make resources by the thousand, so these are packed with no struct for each."""
+        if not indices:
             return
-        infos = b"".join([_INFO.pack(a, b, c) for _, a, b, c in entries])
-        first = ctypes.cast(ctypes.c_char_p(infos), vk.void_p).value or 0
-        places = range(first, first + len(infos), _INFO.size)
+        joined, pack = b"".join(infos), layout.pack
+        first = ctypes.cast(ctypes.c_char_p(joined), vk.void_p).value or 0
+        places = range(first, first + len(joined), _INFO.size)
         kind, table, type = vk.WriteDescriptorSet.STYPE, self.set, self.bindings[binding][0]
         writes = [
-            layout.pack(kind, table, binding, entry[0], 1, type, place)
-            for entry, place in zip(entries, places, strict=True)
+            pack(kind, table, binding, index, 1, type, place)
+            for index, place in zip(indices, places, strict=True)
         ]
         listed = vk.WriteDescriptorSet.from_buffer(bytearray().join(writes))
         self._logical.vk.vkUpdateDescriptorSets(self._logical.handle, len(writes), listed, 0, None)

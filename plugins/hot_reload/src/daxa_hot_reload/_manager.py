@@ -199,7 +199,7 @@ class PipelineManager:
         )
 
     def _compile_ahead(self, entries: list[_Entry]) -> None:
-        """Fill the cache on all cores. The builds are the user's code, so they stay on its thread."""
+        """Fill the cache on all cores. Builds are the user's code, so they stay on its thread."""
         jobs = {}
         for entry in entries:
             followed = {shader.name for shader in entry.recipe.shaders}
