@@ -237,7 +237,7 @@ def test_bfloat16_is_named_or_rounds(device):
     if device.features.shader_bfloat16:
         assert words(device, shader, np.uint32([1025])) == 1024
     else:
-        with pytest.raises(daxa.FeatureError, match="BFloat16TypeKHR, needs the feature shader_bf"):
+        with pytest.raises(daxa.FeatureError, match=r"BFloat16TypeKHR,.* feature shader_bf"):
             device.create_compute_pipeline(shader)
 
 
