@@ -165,6 +165,17 @@ def test_transients_that_share_memory_are_told_apart(bench, static):
     assert set(re.findall(r"graph's '(.*?)'", chain(liar=3))) == {"step 3"}
 
 
+def test_an_image_that_takes_over_memory_is_not_laid_to_the_task_before(glsl_bench):
+    graph, last = TaskGraph(glsl_bench.device), []
+    for _ in range(3):
+        made = graph.create_image(format="R32_UINT", size=(8, 8))
+        for action, access in ((STORE, "CS::WRITE"), (FETCH, "CS::SAMPLE")):
+            callback = shade(glsl_bench, action, made, 0, 64)
+            last = [graph.add_task(callback, uses={made: access}, after=last)]
+    assert graph.report().saved_bytes
+    assert report_of(glsl_bench, graph) == ""
+
+
 def test_a_graph_orders_its_queues(glsl_bench):
     graph = TaskGraph(glsl_bench.device)
     data = graph.add_buffer(glsl_bench.buffer())

@@ -67,7 +67,10 @@ class Sections:
                     cmd._labels -= 1
                 forget()
                 if barrier and logical.debug:
+                    count = len(named)
                     cmd.native.barrier(section.memory, section.discard)
+                    # The images were named above. Here they would count for the section before.
+                    del named[count:]
                 elif barrier:
                     quick.barrier(commands, barrier)
                 if labelled:
