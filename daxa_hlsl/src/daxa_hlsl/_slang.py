@@ -72,7 +72,8 @@ class Slang:
             # Slang says so for every stage of a file that has such a mesh shader.
             module = self._inlined(lines) if is_mesh else self._build(_UNCHECKED, lines)[0]
         elif module is not None and is_mesh and reads_outputs(module):  # An older Slang is silent.
-            if (module := self._inlined(lines)) is None:
+            module = self._inlined(lines)
+            if module is None:
                 raise request.error([Diagnostic(request.source.name, 0, MESH_OUTPUT_IS_READ)])
         if module is None:
             raise self._error(log.errors())
