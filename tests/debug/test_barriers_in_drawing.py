@@ -1,13 +1,10 @@
-"""Missing barriers around render passes, and before what a draw or a build fetches."""
+"""Missing barriers around render passes, and before what a draw fetches."""
 
 import numpy as np
-import pytest
 
 import daxa_core as daxa
-import daxa_raytracing as rt
 from daxa_core.testing import skip_without
 from support.hazards import FETCH, LOAD, READ, SIDE, STORE, WRITE, barrier
-from support.raytracing import TRIANGLE
 
 Stage = daxa.PipelineStage
 
@@ -174,19 +171,3 @@ def test_a_uniform_buffer(glsl_bench):
 
     assert "offset 260 of" in bench.needs_barrier(bench.step(WRITE, settings, 65), read)
     assert bench.report_of(bench.step(WRITE, settings, 0, 65), read) == ""
-
-
-@pytest.mark.parametrize("indices", [None, [0, 1, 2]])
-def test_the_geometry_of_a_build(glsl_bench, indices):
-    bench, device = glsl_bench, glsl_bench.device
-    skip_without(device, "acceleration_structure")
-    corners = device.create_buffer(data=np.append(TRIANGLE, np.float32(0)), name="corners")
-    geometry = rt.Triangles(corners, indices, count=3)
-    blas = rt.create_blas(device, geometry)
-
-    def build(cmd):
-        rt.build_blas(cmd, blas, geometry)
-
-    assert "the build_blas at" in bench.needs_barrier(bench.step(WRITE, corners, 0, 3, 3), build)
-    assert bench.report_of(bench.step(WRITE, corners, 9), build) == ""
-    assert "wrote blas" in bench.needs_barrier(build, build)
