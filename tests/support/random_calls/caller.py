@@ -71,7 +71,7 @@ class Caller:
             result = function(
                 *map(given.get, range(len(arguments))), **{k: given[k] for k in options}
             )
-        except daxa.ValidationError:
+        except (daxa.ValidationError, daxa.ShaderFaultError):
             raise
         except daxa.DaxaError:
             self.outcomes[name, "refused"] += 1
