@@ -204,3 +204,17 @@ def test_kernels_bring_their_barriers_unless_told_not_to(glsl_bench):
             double.record(cmd, x=numbers, threads=4, barrier=False)
     with pytest.raises(daxa.ShaderFaultError, match=r"test_tasks.py:\d+ .* no barrier between"):
         numbers.numpy()
+
+
+@pytest.mark.parametrize("queue", ["main", "compute"])
+def test_what_is_dropped_before_its_commands_are_submitted_still_serves_them(glsl_bench, queue):
+    device, total = glsl_bench.device, glsl_bench.buffer()
+    with device.record(queue=queue) as cmd:
+        data = glsl_bench.buffer()
+        owner = device.native.own_id(data)
+        glsl_bench.run(cmd, WRITE, data, 0, 64)
+        cmd.barrier()
+        cmd.copy_buffer_to_buffer(data, total)
+        del owner
+    assert not device.is_id_valid(data)
+    assert device.read_buffer(total, np.uint32).sum() == 64

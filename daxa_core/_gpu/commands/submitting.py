@@ -76,8 +76,9 @@ def submit_with(
 ) -> int:
     """Under the lock: a submission with semaphores, or to a queue other than the main one."""
     queues = device._queues
-    # Collecting may free images, so it comes before they are listed.
-    device._garbage.collect_before(recordings)
+    # Collecting may free images, so it comes before they are listed, or with a watcher afterwards.
+    if not device._logical.watcher:
+        device._garbage.collect_before(recordings)
     exclusive = device._resources.images.exclusive
     touched = _touched(exclusive, contents) if queue.family != queues.main.family else {}
     for image in touched:

@@ -111,13 +111,18 @@ class Queues:
         exclusive: Collection[Image] = (),
     ) -> int:
         """Under the lock: submit a user's work, which may touch the `exclusive` images."""
-        if self._garbage.dropped or self._garbage.busy:
+        watcher = self._logical.watcher
+        if (self._garbage.dropped or self._garbage.busy) and not watcher:
             self._garbage.collect_before(recordings)
         if self._fresh or self.uploads.steps:
             self.send_waiting()
-        if watcher := self._logical.watcher:
+        if watcher:
             with surrounded(watcher, queue, recordings) as listed:
-                return self._submit_ordered(queue, listed, waits, signals, exclusive)
+                number = self._submit_ordered(queue, listed, waits, signals, exclusive)
+            # Only now, since these commands may use what was dropped, and a watcher would take
+            # that for a use of something destroyed.
+            self._garbage.collect()
+            return number
         if queue is self.main and recordings and not exclusive:
             return queue.submit(recordings, waits, signals)
         return self._submit_ordered(queue, recordings, waits, signals, exclusive)
