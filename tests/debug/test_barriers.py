@@ -235,6 +235,26 @@ def test_a_resource_that_is_destroyed_before_the_wait_keeps_its_name(glsl_bench)
     assert "'short-lived'" in glsl_bench.report()
 
 
+def test_closing_reports_what_no_wait_has(daxa_instance):
+    device = daxa_instance.create_device(debug=True)
+    data = device.create_buffer(8, name="twice")
+    with device.record() as cmd:
+        cmd.clear_buffer(data)
+        cmd.clear_buffer(data, offset=4)
+    with pytest.raises(daxa.ShaderFaultError, match="wrote offset 4 of buffer 1 'twice'"):
+        device.close()
+    assert not device.native.is_open
+
+
+def test_a_command_that_was_refused_does_not_count(glsl_bench):
+    picture = glsl_bench.image()
+    with glsl_bench.device.record() as cmd:
+        with pytest.raises(daxa.UsageError):
+            cmd.clear_image(picture, value="red")
+        cmd.clear_image(picture)
+    assert glsl_bench.report() == ""
+
+
 def test_resources_that_share_memory(glsl_bench):
     bench, device = glsl_bench, glsl_bench.device
     of_image = device.image_memory_requirements(format="R32_UINT", size=(SIDE, SIDE))

@@ -53,6 +53,22 @@ def test_a_resolve_and_the_samples_behind_it(glsl_bench):
     assert "'samples'" in bench.needs_barrier(resolve, fetch)
 
 
+def test_each_view_of_a_pass_writes_its_layer(glsl_bench):
+    bench, layers = glsl_bench, glsl_bench.image(array_layers=3)
+    skip_without(bench.device, "multiview")
+
+    def store(layer):
+        return bench.step(
+            STORE, bench.device.create_image_view(layers, type="REGULAR_2D", layers=layer)
+        )
+
+    def draw(cmd):
+        cmd.render_pass(color=layers, views=2).end()
+
+    assert "of layer 1 of" in bench.needs_barrier(draw, store(1))
+    assert bench.report_of(draw, store(2)) == ""
+
+
 def test_each_stage_of_a_draw_is_judged_by_itself(bench):
     data, target = bench.buffer(), bench.image()
 

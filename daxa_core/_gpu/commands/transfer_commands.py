@@ -80,16 +80,10 @@ class TransferCommands(Commands):
             levels = span(mips, info.mip_levels, f"mips of {record}")
             chosen = span(layers, info.array_layers, f"layers of {record}")
             part = subresources(sum(info.format.aspects), levels, chosen)
+            native = clear_value(info.format, value, "value")
             if watch := self._contents.watch:
                 watch.transfer("clear_image", Use(record.id, True, levels, chosen))
-            clear_image(
-                self._logical.vk,
-                commands,
-                record.handle,
-                info.format,
-                part,
-                clear_value(info.format, value, "value"),
-            )
+            clear_image(self._logical.vk, commands, record.handle, info.format, part, native)
 
     def copy_buffer_to_buffer(
         self,

@@ -132,7 +132,11 @@ class CommandLog:
     def use(self, command: str | None, stages: int, uses: Sequence[Use]) -> None:
         user = self._run if command is None else self._add(command)
         if user:
-            user.uses += [(int(stages), each) for each in uses]
+            self._note(user, stages, uses)
+
+    def _note(self, command: Command, stages: int, uses: Sequence[Use]) -> None:
+        # Looking a resource up has the device describe it, which a closing one no longer does.
+        command.uses += [(int(stages), each) for each in uses if self._resources.find(each.id)]
 
     def indirect(self, arguments: Indirect) -> tuple[int, int, int] | None:
         self.use(None, stages.INDIRECT, _read_by(arguments))
@@ -173,8 +177,8 @@ class CommandLog:
         self._pass_is_checked = self._record_check()
         self._pass = command = self._add("render pass")
         command.in_pass = command
-        command.uses += [(stages.COLOR_OUTPUT, each) for each in color]
-        command.uses += [(stages.DEPTH_TESTS, each) for each in depth]
+        self._note(command, stages.COLOR_OUTPUT, color)
+        self._note(command, stages.DEPTH_TESTS, depth)
 
     def end_pass(self) -> None:
         self._pass = None
