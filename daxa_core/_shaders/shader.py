@@ -14,7 +14,7 @@ from .. import _checks as checks
 from .._errors import Diagnostic, UsageError
 from .push_block import PushBlock, push_block
 from .sources import Dependency
-from .spirv import Reflection, reflect
+from .spirv import Reflection, record_size, reflect
 from .stage import ShaderStage
 
 _MACRO_NAME = re.compile(r"[A-Za-z_]\w*(\([\w, .]*\))?", re.ASCII)
@@ -219,6 +219,10 @@ class CompiledShader(_CompiledFields):
     def push_block(self) -> PushBlock:
         """The fields of its push constants, and what it does with each."""
         return push_block(self.spirv, self.name, self.stage, self.entry_point)
+
+    def record_size(self) -> int:
+        """For a ray tracing stage, the bytes up to the end of its shader record's last field."""
+        return record_size(self.spirv, self.name, self.stage, self.entry_point)
 
     def __bytes__(self) -> bytes:
         return self.spirv

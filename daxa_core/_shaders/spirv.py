@@ -186,6 +186,13 @@ def _reflect(
         return Reader(spirv, name, stage, entry_point).reflection()
 
 
+def record_size(spirv: bytes, name: str, stage: ShaderStage, entry_point: str) -> int:
+    with reading(name):
+        reader = Reader(spirv, name, stage, entry_point)
+        blocks = reader.variables[StorageClass.ShaderRecordBufferKHR]
+        return max((reader.types.size(block) for _, block in blocks), default=0)
+
+
 def _no_entry_point(
     module: Module, name: str, stage: ShaderStage | None, entry_point: str | None
 ) -> UsageError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -71,3 +72,43 @@ def _entry_point(module: Module, shader: CompiledShader) -> EntryPoint:
         for each in module.entry_points()
         if each.name == shader.entry_point and _STAGES.get(each.model) is shader.stage
     )
+
+
+def drop_unread_inputs(before: CompiledShader, after: CompiledShader) -> CompiledShader:
+    """`after`, less the inputs that it only declares and that `before` does not write.
+
+    Drivers accept those, so shaders have them, but Vulkan wants an output for each.
+    """
+    unwritten = after.reflect().inputs.keys() - before.reflect().outputs.keys()
+    if not unwritten:
+        return after
+    module = Module(after.spirv)
+    decorations, named = module.decorations(), {arg for _, args in module.code for arg in args}
+    unread = {
+        variable
+        for _, variable, storage, *_ in module.find(Op.Variable)
+        if storage == StorageClass.Input
+        and decorations[variable].get(Decoration.Location) in unwritten
+        and variable not in named
+    }
+    for each in module.declarations:
+        if each.op == Op.EntryPoint:
+            start = each.after_text(2)
+            each.args[start:] = [id for id in each.args[start:] if id not in unread]
+    return after._replace(spirv=bytes(module))
+
+
+def component_counts(shader: CompiledShader, storage: int) -> dict[int, int]:
+    """How many components the inputs or outputs fill, where a location starts with numbers."""
+    module = Module(shader.spirv)
+    types, decorations = module.types(), module.decorations()
+    interface, counts = _entry_point(module, shader).interface, Counter[int]()
+    for pointer, variable, its_storage, *_ in module.find(Op.Variable):
+        location = decorations[variable].get(Decoration.Location)
+        if its_storage == storage and location is not None and variable in interface:
+            op, args = types[types[pointer].args[2]]
+            while op in (Op.TypeArray, Op.TypeMatrix):
+                op, args = types[args[1]]
+            if op != Op.TypeStruct:
+                counts[location] += args[2] if op == Op.TypeVector else 1
+    return counts

@@ -85,6 +85,26 @@ class PhysicalDeviceShaderSubgroupRotateFeatures(Struct):
     _fields_ = chained(shaderSubgroupRotate=bool32, shaderSubgroupRotateClustered=bool32)
 
 
+class PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR(Struct):
+    STYPE = 1000434000
+    _fields_ = chained(shaderMaximalReconvergence=bool32)
+
+
+class PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR(Struct):
+    STYPE = 1000323000
+    _fields_ = chained(shaderSubgroupUniformControlFlow=bool32)
+
+
+class PhysicalDeviceShaderQuadControlFeaturesKHR(Struct):
+    STYPE = 1000235000
+    _fields_ = chained(shaderQuadControl=bool32)
+
+
+class PhysicalDeviceShaderExpectAssumeFeatures(Struct):
+    STYPE = 1000544000
+    _fields_ = chained(shaderExpectAssume=bool32)
+
+
 class PhysicalDeviceMultiviewProperties(Struct):
     STYPE = 1000053002
     _fields_ = chained(maxMultiviewViewCount=u32, maxMultiviewInstanceIndex=u32)

@@ -251,9 +251,52 @@ def test_rotating_within_a_subgroup(device):
     assert np.array_equal(words(device, shader, np.zeros(size, "u4")), np.roll(range(size), -1))
 
 
+# For each feature: GLSL's extension, an attribute of main, and what it makes of n, the word 5.
+SMALL_ABILITIES = {
+    "shader_maximal_reconvergence": ("EXT_maximal_reconvergence", "[[maximally_reconverges]]", "n"),
+    "shader_subgroup_uniform_control_flow": (
+        "EXT_subgroup_uniform_control_flow",
+        "[[subgroup_uniform_control_flow]]",
+        "n",
+    ),
+    "shader_quad_control": ("EXT_shader_quad_control", "", "uint(subgroupQuadAll(n == 5)) * 5"),
+    "shader_expect_assume": ("EXT_expect_assume", "", "expectEXT(n, 1u)"),
+    "amd_shader_trinary_minmax": ("AMD_shader_trinary_minmax", "", "mid3(n, 2u, 9u)"),
+}
+
+
+@pytest.mark.parametrize("feature", SMALL_ABILITIES)
+def test_small_abilities_run_or_are_named(device, feature):
+    extension, attribute, value = SMALL_ABILITIES[feature]
+    shader = glsl(
+        f"""#extension GL_{extension} : require
+        #extension GL_KHR_shader_subgroup_vote : require
+        layout(local_size_x = 4) in;
+        layout(binding = DAXA_STORAGE_BUFFER_BINDING) buffer Words {{ uint at[]; }} words[];
+        layout(push_constant) uniform Push {{ uint target; }};
+        void main() {attribute} {{
+            uint i = gl_LocalInvocationIndex, n = words[target].at[i];
+            words[target].at[i] = {value} + i;
+        }}"""
+    )
+    if feature in device.features:
+        assert words(device, shader, np.full(4, 5, "u4")).tolist() == [5, 6, 7, 8]
+    else:
+        with pytest.raises(daxa.FeatureError, match=f"needs the feature {feature}"):
+            device.create_compute_pipeline(shader)
+
+
+def test_an_extension_with_no_capability_needs_its_feature(device_without):
+    extension, feature = "SPV_KHR_maximal_reconvergence", "shader_maximal_reconvergence"
+    with (
+        device_without(feature) as lesser,
+        pytest.raises(daxa.FeatureError, match=f"{extension}, needs the feature {feature}"),
+    ):
+        lesser.create_compute_pipeline(declaring(Capability.Shader, extension))
+
+
 def test_an_error_names_the_capability_and_who_could_give_it(device):
     for capability, message in (
-        (Capability.InputAttachment, "InputAttachment, which Daxa does not support.*texelFetch"),
         (Capability.TransformFeedback, "TransformFeedback, which Daxa does not support"),
         (60000, r"number 60000 \(its extensions are .*SPV_EXAMPLE_newer"),
     ):

@@ -254,3 +254,25 @@ def test_a_stage_that_the_device_lacks_is_named(device):
             create(device, geometry=GROW["glsl"])
     with pytest.raises(daxa.UsageError, match=r"It got \['mesh', 'geometry'\]"):
         device.create_raster_pipeline(mesh=drawing.shader(), geometry=drawing.shader())
+
+
+def test_an_input_that_is_only_declared_needs_no_output(device):
+    source = """layout(location = 0) in vec4 color; layout(location = 3) in vec4 spare;
+        layout(location = 0) out vec4 pixel; void main() { pixel = color%s; }"""
+    options = {"vertex": drawing.shader(), "color_formats": [drawing.COLOR]}
+    pipeline = device.create_raster_pipeline(fragment=glsl(source % ""), **options)
+    whole = drawing.triangle([(-1, -1), (3, -1), (-1, 3)], [1, 2, 3, 4])
+    vertices = drawing.vertex_buffer(device, whole)
+    assert np.allclose(
+        drawing.render(device, pipeline, vertices, lambda rp: rp.draw(3)), whole[0][1]
+    )
+    with pytest.raises(daxa.UsageError, match="location 3, which the vertex stage does not write"):
+        device.create_raster_pipeline(fragment=glsl(source % " + spare"), **options)
+
+
+@pytest.mark.filterwarnings("error::daxa_core.UsageWarning")
+def test_an_input_that_is_wider_than_its_output_is_suspicious(device):
+    vertex = "layout(location = 0) out vec2 c; void main() { c = vec2(1); gl_Position = vec4(0); }"
+    fragment = "layout(location = 0) in vec3 c; void main() { gl_FragDepth = c.z; }"
+    with pytest.raises(daxa.UsageWarning, match=r"takes 3 numbers at location 0.* writes 2"):
+        device.create_raster_pipeline(vertex=glsl(vertex), fragment=glsl(fragment))

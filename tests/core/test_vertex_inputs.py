@@ -189,13 +189,21 @@ def test_a_shared_struct_with_a_matrix_and_a_nested_struct(device):
         ([INPUTS[0], "16f4"], r"shape \(16,\).*\(columns, rows\)"),
         ([daxa.VertexInput([("flag", "u1"), ("place", "f4", 2)], locations=[9, 0])], "align=True"),
         ([[("place", "f4", 2), ("rest", "V1000000")]], "itemsize of vertex_inputs.* is 1000008"),
-        ([("place", "f4", 2)], r"vertex_inputs\[0\], one for each buffer, dtype must be"),
+        ([("place", "f4", 2)], r"lists fields.* Pass \[np.dtype\(fields\)\]"),
+        (["vec2"], r"vertex_inputs\[0\], one for each buffer, dtype must be"),
+        ([np.zeros(3, VERTEX)], r"vertex_inputs\[0\] is an array. Pass the dtype"),
         ([None], r"vertex_inputs\[0\].* not None"),
     ],
 )
 def test_mistakes_in_a_pipeline(device, inputs, message):
     with pytest.raises(daxa.UsageError, match=message):
         pipeline_of(device, inputs)
+
+
+@pytest.mark.filterwarnings("error::daxa_core.UsageWarning")
+def test_the_dtype_of_a_plain_array_is_suspicious_for_a_vector(device):
+    with pytest.raises(daxa.UsageWarning, match=r"'place' at location 0 as 2 numbers.* in '2f4'"):
+        pipeline_of(device, [np.zeros((3, 2), np.float32).dtype])
 
 
 def test_mistakes_in_a_draw(device):

@@ -90,3 +90,72 @@ def test_a_miss_index_follows_its_constant(device):
         rt.create_ray_tracing_pipeline(
             device, raygen=glsl(source, constants={0: 1}), miss=glsl(MISS), layouts=layouts
         )
+
+
+RECORDED = """#extension GL_EXT_ray_tracing : require
+    layout(shaderRecordEXT, std430) buffer Record { uint own; uint more[%d]; };
+    layout(location = 0) %s uint value;
+    """
+CASTING = """
+    layout(location = 1) callableDataEXT uint called;
+    layout(binding = 0) uniform accelerationStructureEXT world;
+    layout(binding = 1) buffer Out { uvec4 results[]; };
+    void main() {
+        uint i = gl_LaunchIDEXT.x, odd = i % 2;
+        traceRayEXT(world, 0, 255, odd, 0, odd, vec3(i / 2 * 99, 0, 0), 0, vec3(0, 0, 1), 99, 0);
+        executeCallableEXT(odd, 1);
+        results[i] = uvec4(own, more[0], value, called);
+    }"""
+HLSL_MISS = """
+    struct Record { uint own; uint more; };
+    struct Payload { uint value; };
+    [[vk::shader_record]] ConstantBuffer<Record> record;
+    [shader("miss")] void main(inout Payload sum) { sum.value = record.own + record.more; }"""
+
+
+def summing(storage, count):
+    """Its value is the sum of its record's first and last number."""
+    return glsl(RECORDED % (count, storage) + f"void main() {{ value = own + more[{count - 1}]; }}")
+
+
+def test_each_group_reads_its_own_shader_record(device):
+    rows = np.random.default_rng(0).integers(0, 1000, (7, 21), np.uint32)
+    hit, called = summing("rayPayloadInEXT", 20), summing("callableDataInEXT", 1)
+    Pair = daxa.load_shared(source="struct Pair { daxa_u32 own; daxa_u32 more; };").Pair
+    layout = bg.Layout(device, {0: bg.ACCELERATION_STRUCTURE, 1: bg.STORAGE_BUFFER})
+    start = glsl(RECORDED % (1, "rayPayloadEXT") + CASTING)
+    pipeline = rt.create_ray_tracing_pipeline(
+        device,
+        raygen=[rt.ShaderRecord(start, bytes(8)), rt.ShaderRecord(start, Pair(own=5, more=6))],
+        hit_groups=[
+            rt.ShaderRecord(hit, rows[0]),
+            rt.ShaderRecord(rt.HitGroup(closest_hit=hit), rows[1].astype(">u4")),
+        ],
+        miss=[
+            rt.ShaderRecord(summing("rayPayloadInEXT", 1), rows[2]),
+            rt.ShaderRecord(daxa.Shader(source=HLSL_MISS, language="hlsl"), rows[3, :2]),
+        ],
+        callables=[rt.ShaderRecord(called, row[:2].tobytes()) for row in rows[4:6]],
+        layouts=[layout],
+    )
+    world = rt.create_tlas(device, rt.Instances(rt.create_blas(device, rt.Triangles(CORNERS))))
+    results = device.create_buffer(64)
+    with device.record() as cmd:
+        cmd.set_pipeline(pipeline)
+        bg.set_bindings(cmd, 0, bg.BindGroup(layout, {0: world, 1: results}))
+        rt.trace_rays(cmd, 4, raygen=1)
+    traced = [*(rows[:2, 0] + rows[:2, 20]), *rows[2:4, :2].sum(1)]
+    expected = np.transpose([[5] * 4, [6] * 4, traced, np.tile(rows[4:6, :2].sum(1), 2)])
+    assert np.array_equal(device.read_buffer(results, np.uint32).reshape(4, 4), expected)
+
+
+def test_mistakes_with_a_shader_record(device):
+    hit = rt.HitGroup(closest_hit=summing("rayPayloadInEXT", 2))
+    for data, message in (
+        (bytes(8), "closest_hit shader .* record of 12 bytes, and is given 8"),
+        (bytes(device.limits.max_shader_group_stride), "this device allows"),
+        ([1, 2, 3], "the data of a ShaderRecord must be an array"),
+    ):
+        groups = [rt.ShaderRecord(hit, bytes(12)), rt.ShaderRecord(hit, data)]
+        with pytest.raises(daxa.UsageError, match=message):
+            rt.create_ray_tracing_pipeline(device, raygen=glsl(MISS), hit_groups=groups)

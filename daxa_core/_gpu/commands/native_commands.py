@@ -13,6 +13,7 @@ from ..._shaders.spirv_types import Binding
 from ..lifetime.handle import owned_by
 from ..pipelines.pipeline import Pipeline, Program
 from ..pipelines.set_layout import SetLayout
+from ..resources.image_info import ImageViewInfo
 from ..resources.images import Images
 from ..values import barriers
 from ..values.enums import Queue
@@ -97,19 +98,20 @@ class NativeCommands:
         *,
         offsets: Sequence[int] = (),
         resources: Mapping[int, Sequence[BoundResource]] | None = None,
+        views: Mapping[int, Sequence[ImageViewInfo]] | None = None,
     ) -> None:
         """Use a `VkDescriptorSet` for later pipelines' `layouts[index]`.
 
         `check` is called with the bindings that a pipeline uses in the set, before it runs.
         `offsets` has one for each dynamic buffer of the set. `resources` tells debug mode what
-        each slot holds.
+        each slot holds. `views` has the images of the slots that can be input attachments.
         """
         commands = self._commands
         with self.recording():
             most = commands._logical.limits.max_bound_descriptor_sets - 1
             layout = owned_by(commands._logical, layout, SetLayout, "layout")
             commands._contents.sets.bound[checks.integer(index, "the set", 0, most)] = BoundSet(
-                layout, handle, check, offsets, resources or {}
+                layout, handle, check, offsets, resources or {}, views or {}
             )
             commands._needs = NOT_READY
 

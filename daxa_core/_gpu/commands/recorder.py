@@ -307,6 +307,7 @@ class CommandRecorder(TransferCommands):
                     "a pass with views= cannot begin in a query. Begin the query in it."
                 )
             self._block(_IN_PASS)
+            self._contents.sets.targets = description.views
             begun = RenderPass(self, description)
             # The pass takes over the push, which a later dispatch must not take for its own.
             begun._last_push, self._last_push = self._last_push, NO_PUSH

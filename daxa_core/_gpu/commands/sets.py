@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from ..pipelines.pipeline import Pipeline, Program
 from ..pipelines.set_layout import SetLayout
 from ..queue.recording import Recording
 from ..resources.buffers import Buffer
+from ..resources.image_info import ImageViewInfo
+from ..resources.images import View
 from ..resources.table import Table
 from ..values.watching import BoundResource
 
@@ -23,6 +26,7 @@ class BoundSet(NamedTuple):
     check: Callable[[Sequence[Binding]], None] | None
     offsets: Sequence[int]
     resources: Mapping[int, Sequence[BoundResource]]
+    views: Mapping[int, Sequence[ImageViewInfo]]
 
 
 class Sets:
@@ -30,13 +34,15 @@ class Sets:
 
     Attributes:
         bound: Plugins' sets, by their number.
+        targets: Those of the latest render pass.
         uniforms: For each uniform buffer slot: the buffer, the offset and the size.
     """
 
-    __slots__ = ("_uniform_sets", "bound", "uniforms")
+    __slots__ = ("_uniform_sets", "bound", "targets", "uniforms")
 
     def __init__(self) -> None:
         self.bound: dict[int, BoundSet] = {}
+        self.targets: Sequence[View] = ()
         self.uniforms: dict[int, tuple[Buffer, int, int]] = {}
         # The sets that have been written for this recording, by their ranges.
         self._uniform_sets: dict[tuple[Any, ...], int] = {}
@@ -55,6 +61,8 @@ class Sets:
             for index, layout in enumerate(program._layouts)
             if index in program._bindings
         }
+        for index, slot in program._input_attachments:
+            self._check_input_attachment(pipeline, index, slot)
         if program._uses_table:
             sets[table_set] = table.set
         if program._uniforms:
@@ -85,6 +93,17 @@ class Sets:
         if bound.check:
             bound.check(used)
         return bound.handle
+
+    def _check_input_attachment(self, pipeline: Pipeline, index: int, slot: int) -> None:
+        for read, target in itertools.product(self.bound[index].views.get(slot, ()), self.targets):
+            drawn = target.info
+            same_level = (read.image, read.mips[0]) == (drawn.image, drawn.mips[0])
+            if same_level and not set(read.layers).isdisjoint(drawn.layers):
+                raise UsageError(
+                    f"{pipeline} reads {target.image} as the input attachment at set {index}, "
+                    f"slot {slot}, and it is a target of this pass. Draw it in one pass, and read "
+                    "it in another, after a barrier."
+                )
 
     def _uniform_set(
         self, table: Table, recording: Recording, pipeline: Pipeline, used: Iterable[Binding]

@@ -5,6 +5,10 @@ class FeatureNames:
     """The features of the core and of its own plugins. Ask for another's with `in`."""
 
     acceleration_structure: bool
+    amd_gcn_shader: bool
+    amd_shader_ballot: bool
+    amd_shader_explicit_vertex_parameter: bool
+    amd_shader_trinary_minmax: bool
     buffer_device_address: bool
     compute_derivatives: bool
     compute_derivatives_linear: bool
@@ -77,6 +81,7 @@ class FeatureNames:
     shader_demote_to_helper_invocation: bool
     shader_device_clock: bool
     shader_draw_parameters: bool
+    shader_expect_assume: bool
     shader_float16: bool
     shader_float64: bool
     shader_image_float32_atomic_min_max: bool
@@ -87,8 +92,10 @@ class FeatureNames:
     shader_int64: bool
     shader_int8: bool
     shader_integer_dot_product: bool
+    shader_maximal_reconvergence: bool
     shader_output_layer: bool
     shader_output_viewport_index: bool
+    shader_quad_control: bool
     shader_resource_min_lod: bool
     shader_resource_residency: bool
     shader_sampled_image_array_dynamic_indexing: bool
@@ -114,6 +121,7 @@ class FeatureNames:
     shader_subgroup_extended_types: bool
     shader_subgroup_rotate: bool
     shader_subgroup_rotate_clustered: bool
+    shader_subgroup_uniform_control_flow: bool
     shader_subgroup_vote: bool
     shader_terminate_invocation: bool
     shader_tessellation_and_geometry_point_size: bool

@@ -14,6 +14,19 @@ from ...spirv import Capability
 _C = Capability
 _V10, _V11 = vk.PhysicalDeviceFeatures, vk.PhysicalDeviceVulkan11Features
 _V12, _V13 = vk.PhysicalDeviceVulkan12Features, vk.PhysicalDeviceVulkan13Features
+_OF_AMD = (
+    "gcn_shader",
+    "shader_ballot",
+    "shader_explicit_vertex_parameter",
+    "shader_trinary_minmax",
+)
+
+# The SPIR-V extensions that have no capability to show their use, and the feature for each.
+WITHOUT_CAPABILITY = {
+    "SPV_KHR_maximal_reconvergence": "shader_maximal_reconvergence",
+    "SPV_KHR_subgroup_uniform_control_flow": "shader_subgroup_uniform_control_flow",
+    **{f"SPV_AMD_{name}": f"amd_{name}" for name in _OF_AMD},
+}
 
 
 def snake_case(name: str) -> str:
@@ -280,6 +293,30 @@ OPTIONAL = (
         shaderSubgroupRotate=(_C.GroupNonUniformRotateKHR,),
         shaderSubgroupRotateClustered=(),
     ),
+    *_extension(
+        "VK_KHR_shader_maximal_reconvergence",
+        vk.PhysicalDeviceShaderMaximalReconvergenceFeaturesKHR,
+        shaderMaximalReconvergence=(),
+    ),
+    *_extension(
+        "VK_KHR_shader_subgroup_uniform_control_flow",
+        vk.PhysicalDeviceShaderSubgroupUniformControlFlowFeaturesKHR,
+        shaderSubgroupUniformControlFlow=(),
+    ),
+    _feature(
+        "shader_quad_control",
+        vk.PhysicalDeviceShaderQuadControlFeaturesKHR,
+        "shaderQuadControl",
+        _C.QuadControlKHR,
+        extensions=("VK_KHR_shader_quad_control",),
+        needs=("shader_maximal_reconvergence",),
+    ),
+    *_extension(
+        "VK_KHR_shader_expect_assume",
+        vk.PhysicalDeviceShaderExpectAssumeFeatures,
+        shaderExpectAssume=(_C.ExpectAssumeKHR,),
+    ),
+    *(Feature(f"amd_{name}", extensions=(f"VK_AMD_{name}",)) for name in _OF_AMD),
     *_compute_derivatives("compute_derivatives", "KHR"),
     *_compute_derivatives("compute_derivatives_nv", "NV"),
     *(

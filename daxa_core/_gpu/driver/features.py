@@ -11,7 +11,7 @@ from ..._errors import FeatureError
 from ..._hooks import Feature
 from ...spirv import Capability
 from .feature_names import FeatureNames
-from .feature_table import ALWAYS_ALLOWED, snake_case
+from .feature_table import ALWAYS_ALLOWED, WITHOUT_CAPABILITY, snake_case
 
 
 class Features(FeatureNames):
@@ -87,6 +87,8 @@ class Features(FeatureNames):
             *others, last = lacking
             besides = f" besides {', '.join(others)}," if others else ""
             self.require(last, f"{shader}, which has the capability {lacking[last]},{besides}")
+        for name in sorted(extensions & WITHOUT_CAPABILITY.keys()):
+            self.require(WITHOUT_CAPABILITY[name], f"{shader}, which has the extension {name},")
 
 
 def _capability_name(capability: int) -> str:
@@ -99,10 +101,7 @@ def _unknown_capability(shader: str, capability: int, extensions: frozenset[str]
     declared = f"{shader} has the SPIR-V capability {name}"
     if advice := _hints.for_feature(name):
         return FeatureError(f"{declared}. {advice}")
-    if capability == Capability.InputAttachment:
-        remedy = "End the pass, and read its target with texelFetch in the next one."
-    else:
-        remedy = "Do without it, or turn it on with a Feature in a plugin's daxa_features hook."
+    remedy = "Do without it, or turn it on with a Feature in a plugin's daxa_features hook."
     if name.startswith("number") and extensions:
         declared += f" (its extensions are {', '.join(sorted(extensions))})"
     return FeatureError(f"{declared}, which Daxa does not support on any device. {remedy}")

@@ -19,7 +19,14 @@ _DERIVATIVES = {"SPV_KHR_compute_shader_derivatives", "SPV_NV_compute_shader_der
 
 def check_capabilities(logical: LogicalDevice, shader: CompiledShader) -> None:
     declared = shader.reflect().capabilities
-    logical.features._require_capabilities(shader.name, declared, shader.reflect().extensions)
+    extensions = shader.reflect().extensions
+    if b"SPV_AMD_" in shader.spirv:
+        # glslang imports AMD's instructions without declaring their extension.
+        imports = (
+            each for each in Module(shader.spirv).declarations if each.op == Op.ExtInstImport
+        )
+        extensions |= {each.text(1) for each in imports}
+    logical.features._require_capabilities(shader.name, declared, extensions)
     if declared & _FLOAT_ATOMICS:
         _check_float_atomics(logical, Module(shader.spirv), shader.name)
     if Capability.ShaderClockKHR in declared:

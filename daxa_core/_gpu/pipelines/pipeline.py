@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import functools
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple
@@ -14,11 +15,13 @@ from ... import vk
 from ..._compiler import compile_shader
 from ..._errors import DaxaError, UsageError
 from ..._plugins import Plugins
+from ..._shaders.input_attachments import fetch_input_attachments
 from ..._shaders.per_primitive import match_per_primitive
 from ..._shaders.shader import CompiledShader, Shader, ShaderLike
 from ..._shaders.spirv import Reflection
 from ..._shaders.spirv_types import Binding
 from ..._shaders.stage import ShaderStage
+from ..._shaders.stage_inputs import drop_unread_inputs
 from ..driver.logical import LogicalDevice
 from ..driver.quick import wide
 from ..lifetime.garbage import Owned
@@ -81,6 +84,7 @@ class Program:
         device: PipelineDevice,
         shaders: Iterable[tuple[ShaderStage, ShaderLike]],
         layouts: Iterable[SetLayout],
+        multiview: bool = False,
     ) -> None:
         logical = device._logical
         logical.check()
@@ -97,7 +101,9 @@ class Program:
         with self._noting_files():
             for stage, shader in shaders:
                 self.shaders += (self._compile(device, stage, shader),)
-            self.shaders = match_per_primitive(self.shaders)
+            # The set and slot of each input attachment, which becomes a sampled image.
+            self._input_attachments: set[tuple[int, int]] = set()
+            self._fit_together(device, multiview)
             self._check(device)
 
     @contextlib.contextmanager
@@ -107,6 +113,18 @@ class Program:
         except DaxaError as error:
             error.dependencies += tuple(d for shader in self.shaders for d in shader.dependencies)
             raise
+
+    def _fit_together(self, device: PipelineDevice, multiview: bool) -> None:
+        """Make the changes to the modules that only a whole pipeline can decide."""
+        for shader in self.shaders:
+            needs = shader.reflect()
+            for used in needs.bindings:
+                if used.descriptor_type == vk.DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+                    check_binding(device._table, self._layouts, shader.name, needs, used)
+                    self._input_attachments.add((used.set, used.binding))
+        shaders = [fetch_input_attachments(each, multiview) for each in self.shaders]
+        shaders[1:] = itertools.starmap(drop_unread_inputs, itertools.pairwise(shaders))
+        self.shaders = match_per_primitive(tuple(shaders))
 
     def _check(self, device: PipelineDevice) -> None:
         logical, table = device._logical, device._table
@@ -271,6 +289,7 @@ class Pipeline(Handle):
 
     bind_point: ClassVar[int]
     """The `VkPipelineBindPoint`."""
+    _multiview = False
 
     def __init__(
         self,
@@ -281,7 +300,7 @@ class Pipeline(Handle):
         name: str = "",
     ) -> None:
         super().__init__(device, name)
-        self._program = Program(device, shaders, layouts)
+        self._program = Program(device, shaders, layouts, self._multiview)
         self.name = self.name or self._program.shaders[0].name
 
     def build(self, create: Callable[..., int], *, takes_flags: bool = False) -> None:

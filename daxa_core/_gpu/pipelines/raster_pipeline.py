@@ -297,6 +297,7 @@ class RasterPipeline(Pipeline):
                 "with or without geometry=; or mesh=, with or without task=. It got "
                 f"{[s.name.lower() for s in shaders]}."
             )
+        self._multiview = checked_views(device._logical, options.views) > 1
         super().__init__(device, shaders.items(), layouts=options.layouts, name=options.name)
         logical = device._logical
         with self._program._noting_files():
@@ -323,7 +324,7 @@ class RasterPipeline(Pipeline):
             raise UsageError("a mesh shader has no vertex inputs. Leave vertex_inputs= out.")
         inputs, bindings = vertex_state(logical, asked.vertex_inputs, self.shaders[0])
         primitive = rasterized_primitive(logical, stages, Topology(assembly.topology))
-        check_locations(stages, targets.color)
+        check_locations(logical, stages, targets.color)
         if targets.views > 1:
             check_multiview(logical, stages, targets.views)
         written = stages[_S.FRAGMENT].reflect().outputs if _S.FRAGMENT in stages else {}

@@ -34,6 +34,7 @@ _ALSO_SERVES = {
         vk.DESCRIPTOR_TYPE_SAMPLER,
         vk.DESCRIPTOR_TYPE_SAMPLED_IMAGE,
     ),
+    vk.DESCRIPTOR_TYPE_SAMPLED_IMAGE: (vk.DESCRIPTOR_TYPE_INPUT_ATTACHMENT,),
     vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC: (vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER,),
     vk.DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC: (vk.DESCRIPTOR_TYPE_STORAGE_BUFFER,),
 }
@@ -174,7 +175,7 @@ def check_binding(
     uniform = used.descriptor_type == vk.DESCRIPTOR_TYPE_UNIFORM_BUFFER and used.length == 1
     if used.set == len(layouts) + 1 and uniform and used.binding < UNIFORM_SLOTS:
         return
-    has_no_id = "texel" in _type_name(used.descriptor_type)
+    has_no_id = _type_name(used.descriptor_type).endswith(("texel buffer", "attachment"))
     remedy = "Pass" if has_no_id else "Reach the resource by its id, or pass"
     raise UsageError(
         f"{what}, which is outside the pipeline's sets: set {len(layouts)} is the bindless table, "

@@ -9,8 +9,8 @@ from ... import _checks as checks
 from ..._errors import UsageError
 from ..._shaders.shader import CompiledShader
 from ..._shaders.stage import ShaderStage
-from ..._shaders.stage_inputs import execution_modes
-from ...spirv import BuiltIn, ExecutionMode
+from ..._shaders.stage_inputs import component_counts, execution_modes
+from ...spirv import BuiltIn, ExecutionMode, StorageClass
 from ..driver.logical import LogicalDevice
 from ..values.enums import Topology
 from ..values.formats import NUMBER_KINDS, Format, number_kind
@@ -33,7 +33,9 @@ _MULTIVIEW_FEATURES = {
 }
 
 
-def check_locations(stages: Stages, color_formats: Sequence[Format]) -> None:
+def check_locations(
+    logical: LogicalDevice, stages: Stages, color_formats: Sequence[Format]
+) -> None:
     """Each stage must read what the one before writes, and the last write what the targets take."""
     for before, after in itertools.pairwise(stages.values()):
         written = before.reflect().outputs
@@ -44,6 +46,8 @@ def check_locations(stages: Stages, color_formats: Sequence[Format]) -> None:
                     f"{NUMBER_KINDS.get(kind, 'values')} at location {location}, which the "
                     f"{before.stage.name.lower()} stage does not write. Make them agree."
                 )
+        if after.reflect().inputs:
+            _warn_of_short_outputs(logical, before, after)
     if fragment := stages.get(_S.FRAGMENT):
         written = fragment.reflect().outputs
         for location, format in enumerate(color_formats):
@@ -52,6 +56,19 @@ def check_locations(stages: Stages, color_formats: Sequence[Format]) -> None:
                     f"{fragment.name} writes {NUMBER_KINDS.get(kind, 'values')} at location "
                     f"{location}, and {format.name} takes {NUMBER_KINDS[number_kind(format)]}."
                 )
+
+
+def _warn_of_short_outputs(
+    logical: LogicalDevice, before: CompiledShader, after: CompiledShader
+) -> None:
+    written = component_counts(before, StorageClass.Output)
+    for location, count in component_counts(after, StorageClass.Input).items():
+        if count > written.get(location, count):
+            logical.warn(
+                f"the {after.stage.name.lower()} stage of {after.name} takes {count} numbers at "
+                f"location {location}, and the {before.stage.name.lower()} stage writes "
+                f"{written[location]}. The rest are undefined. Give both the same type."
+            )
 
 
 def rasterized_primitive(logical: LogicalDevice, stages: Stages, topology: Topology) -> str:

@@ -97,6 +97,12 @@ def vertex_state(
         stride, size = inputs[given.slot].dtype.itemsize, given.number.itemsize
         _check_numbers(given, wanted, f"{shader.name} reads {name}")
         _check_place(logical, given, location, stride)
+        if given.components == 1 < wanted.components:
+            # Most often it is the dtype of a plain (n, 3) array, which says nothing of the 3.
+            logical.warn(
+                f"{shader.name} reads {name} as {wanted.components} numbers, and {given} has one. "
+                f"Give it their count, as in '{wanted.components}{given.number.str[1:]}'."
+            )
         attributes.append((location, given.slot, _format(logical, given), given.offset))
         first = VertexBinding(given.slot, stride, 0, 1, inputs[given.slot].per_instance, name)
         binding = bindings.get(given.slot, first)
@@ -115,13 +121,22 @@ def vertex_state(
 
 def _listed(asked: Any, most: int) -> list[VertexInput]:
     alone = isinstance(asked, VertexInput | np.dtype | type | str)
+    listed = [asked] if alone else checks.items(asked, "vertex_inputs", 0, most)
+    if listed and all(map(_is_field, listed)):
+        raise UsageError(
+            "vertex_inputs lists fields, and takes a dtype for each buffer. Pass "
+            "[np.dtype(fields)]."
+        )
     inputs = []
-    for slot, each in enumerate(
-        [asked] if alone else checks.items(asked, "vertex_inputs", 0, most)
-    ):
+    for slot, each in enumerate(listed):
         each = each if isinstance(each, VertexInput) else VertexInput(each)
         if each.dtype is None:
             raise UsageError(f"vertex_inputs[{slot}] must be a numpy dtype, not None.")
+        if isinstance(each.dtype, np.ndarray):
+            raise UsageError(
+                f"vertex_inputs[{slot}] is an array. Pass the dtype of one vertex, and put the "
+                "array in a buffer for set_vertex_buffer."
+            )
         try:
             dtype = checked_dtype(each.dtype)
         except UsageError as error:
@@ -129,6 +144,11 @@ def _listed(asked: Any, most: int) -> list[VertexInput]:
         per_instance = checks.boolean(each.per_instance, f"per_instance of vertex_inputs[{slot}]")
         inputs.append(each._replace(dtype=dtype, per_instance=per_instance))
     return inputs
+
+
+def _is_field(value: Any) -> bool:
+    """Whether it is a (name, type) of a structured dtype. A (type, shape) is a dtype itself."""
+    return type(value) is tuple and len(value) > 1 and all(type(x) is str for x in value[:2])
 
 
 def _by_location(inputs: list[VertexInput]) -> dict[int, _Attribute]:
@@ -142,7 +162,7 @@ def _by_location(inputs: list[VertexInput]) -> dict[int, _Attribute]:
             location = location if start is None else start
             for attribute in _attributes(slot, name, *fields[name][:2]):
                 narrow = attribute.number.kind in "iu" and attribute.number.itemsize <= 2
-                if name in normalized and not narrow and each.normalized is not True:
+                if name in normalized and not narrow and normalized is not names:
                     raise UsageError(
                         f"{attribute} is {attribute.number}, and only 8- and 16-bit integers can "
                         "be normalized. Leave it out of normalized=."
@@ -173,7 +193,7 @@ def _starts(locations: Any, names: list[str], what: str) -> Mapping[str, int | N
 
 
 def _normalized(asked: Any, names: list[str], what: str) -> Sequence[str]:
-    if isinstance(asked, bool):
+    if isinstance(asked, bool | np.bool_):
         return names if asked else ()
     listed = [asked] if isinstance(asked, str) else checks.items(asked, f"normalized of {what}")
     _check_names(listed, names, f"normalized of {what}")

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ._slots import (
         ACCELERATION_STRUCTURE,
         COMBINED_IMAGE_SAMPLER,
+        INPUT_ATTACHMENT,
         SAMPLED_IMAGE,
         SAMPLER,
         STORAGE_BUFFER,
@@ -52,6 +53,7 @@ __all__ = [
     "UNIFORM_TEXEL_BUFFER",
     "STORAGE_TEXEL_BUFFER",
     "ACCELERATION_STRUCTURE",
+    "INPUT_ATTACHMENT",
     "BindGroup",
     "BindGroupInfo",
     "BufferRange",

@@ -55,7 +55,7 @@ class BindGroup(Handle):
                 raise UsageError(
                     f"{self} fills slot {slot}, which {layout} lacks: it has {sorted(slots)}."
                 )
-            kind = SlotType(slots[slot].descriptor_type).name
+            kind = layout._type_at(slot).name
             raise UsageError(f"{self} leaves slot {slot} ({kind}) of {layout} empty. Fill it.")
         self._resources: dict[int, Any] = {}
         self._entries: dict[int, list[Entry]] = {}
@@ -72,6 +72,11 @@ class BindGroup(Handle):
             # Always, since the set may have had another group's name.
             native.set_name(vk.OBJECT_TYPE_DESCRIPTOR_SET, self._handle, name or "bind group")
         self._ids = [id for each in self._entries.values() for entry in each for id in entry.ids]
+        self._views = {
+            slot: [entry.view for entry in self._entries[slot] if entry.view]
+            for slot, binding in slots.items()
+            if binding.descriptor_type == SlotType.SAMPLED_IMAGE
+        }
         # In the order in which Vulkan takes their offsets.
         self._dynamic = [
             (SlotType(binding.descriptor_type), entry)
@@ -81,7 +86,7 @@ class BindGroup(Handle):
         ]
 
     def _fill(self, slot: int, binding: SetBinding, value: Any) -> None:
-        kind, place = SlotType(binding.descriptor_type), f"slot {slot} of {self}"
+        kind, place = self._layout._type_at(slot), f"slot {slot} of {self}"
         if binding.length > 1:
             what = f"{place}, an array of {kind.name},"
             value = checks.items(value, what, binding.length, binding.length)
@@ -185,5 +190,8 @@ def set_bindings(
     native.keep(group)
     held = group._bound_resources(moved) if group.device.debug else None
     native.bind_set(
-        index, group._layout, group._handle, group._check_fit, offsets=moved, resources=held
+        *(index, group._layout, group._handle, group._check_fit),
+        offsets=moved,
+        resources=held,
+        views=group._views,
     )

@@ -47,6 +47,10 @@ class Layout(SetLayout):
         super().__init__(device, bindings, name=name)
         self._pool = SetPool(device.native, self.native, bindings.values())
 
+    def _type_at(self, slot: int) -> SlotType:
+        """As the user gave it. Vulkan may have been told another."""
+        return checks.member(self._slots[slot].type, SlotType, "a slot's type")
+
     def info(self) -> LayoutInfo:
         """Its name and slots."""
         return LayoutInfo(self.name, dict(self._slots))
@@ -56,8 +60,10 @@ def _resolve(entry: Any, what: str) -> tuple[Slot, SetBinding]:
     asked = entry if isinstance(entry, Slot) else Slot(entry)
     kind = checks.member(asked.type, SlotType, f"the type of {what}")
     count = checks.integer(asked.count, f"the count of {what}", 1)
+    # The core makes a shader fetch from its input attachments.
+    native = SlotType.SAMPLED_IMAGE if kind is SlotType.INPUT_ATTACHMENT else kind
     if asked.stages is None:
-        return Slot(kind, count=count), SetBinding(kind, count, vk.SHADER_STAGE_ALL)
+        return Slot(kind, count=count), SetBinding(native, count, vk.SHADER_STAGE_ALL)
     listed = [asked.stages] if isinstance(asked.stages, ShaderStage | str) else asked.stages
     stages = {
         checks.member(stage, ShaderStage, f"each stage of {what}")
@@ -65,5 +71,5 @@ def _resolve(entry: Any, what: str) -> tuple[Slot, SetBinding]:
     }
     return (
         Slot(kind, count=count, stages=tuple(sorted(stages))),
-        SetBinding(kind, count, sum(stage.native for stage in stages)),
+        SetBinding(native, count, sum(stage.native for stage in stages)),
     )

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ._blas import BlasInfo, build_blas, create_blas, destroy_blas, info_blas, refit_blas
     from ._geometry import Boxes, Triangles
     from ._instances import Instances
-    from ._pipeline import HitGroup, RayTracingPipeline, create_ray_tracing_pipeline
+    from ._pipeline import HitGroup, RayTracingPipeline, ShaderRecord, create_ray_tracing_pipeline
     from ._tlas import TlasInfo, build_tlas, create_tlas, destroy_tlas, info_tlas, refit_tlas
     from ._trace import trace_rays, trace_rays_indirect
 else:
@@ -48,6 +48,7 @@ __all__ = [
     "destroy_tlas",
     "RayTracingPipeline",
     "HitGroup",
+    "ShaderRecord",
     "create_ray_tracing_pipeline",
     "trace_rays",
     "trace_rays_indirect",

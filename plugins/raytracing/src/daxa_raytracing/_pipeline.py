@@ -9,16 +9,25 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from daxa_core import CompiledShader, Device, Pipeline, Shader, ShaderStage, UsageError, checks, vk
+from daxa_core import (
+    CompiledShader,
+    Device,
+    Pipeline,
+    Shader,
+    ShaderStage,
+    Struct,
+    UsageError,
+    checks,
+    vk,
+)
 from daxa_core.native import SetLayout
 
 from . import _vulkan as khr
-from ._binding_table import BindingTable
+from ._binding_table import BindingTable, most_record_bytes
 from ._device import tables_of
 from ._shader_calls import check_calls
 
 ShaderLike: TypeAlias = Shader | CompiledShader | str | os.PathLike[str] | bytes
-Shaders: TypeAlias = ShaderLike | Sequence[ShaderLike]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,19 +46,66 @@ class HitGroup:
     intersection: ShaderLike | None = None
 
 
+@dataclass(frozen=True)
+class ShaderRecord:
+    """A shader or a hit group, with data for its `shaderRecordEXT` block.
+
+    Attributes:
+        shader: What would stand in its place with no data.
+        data: A shared struct's value, an array or bytes. The pipeline keeps a copy.
+    """
+
+    shader: ShaderLike | HitGroup
+    data: Any
+
+
+Shaders: TypeAlias = ShaderLike | ShaderRecord | Sequence[ShaderLike | ShaderRecord]
+Hit: TypeAlias = HitGroup | ShaderLike | ShaderRecord
+
+
 class _Groups:
-    """The shaders in the order of their stage infos, and the groups that refer to them."""
+    """The shaders in the order of their stage infos, and the groups that refer to them.
+
+    Attributes:
+        infos: The groups: raygen, then miss, hit and callable. `counts` has how many of each.
+        records: The data of each group.
+    """
 
     def __init__(self, raygen: Any, miss: Any, hit_groups: Any, callables: Any) -> None:
         self.shaders: list[tuple[ShaderStage, ShaderLike]] = []
-        raygens = [self._general(ShaderStage.RAYGEN, each) for each in _listed(raygen)]
-        misses = [self._general(ShaderStage.MISS, each) for each in _listed(miss)]
-        hits = [self._hit(each) for each in _listed(hit_groups)]
-        called = [self._general(ShaderStage.CALLABLE, each) for each in _listed(callables)]
-        if not raygens:
+        self.infos: list[vk.Struct] = []
+        self.records: list[bytes] = []
+        stages = ShaderStage.RAYGEN, ShaderStage.MISS, None, ShaderStage.CALLABLE
+        kinds = [_listed(each) for each in (raygen, miss, hit_groups, callables)]
+        for stage, listed in zip(stages, kinds, strict=True):
+            for each in listed:
+                record = each if isinstance(each, ShaderRecord) else ShaderRecord(each, b"")
+                given = record.shader
+                self.infos.append(
+                    self._hit(given) if stage is None else self._general(stage, given)
+                )
+                self.records.append(_record_bytes(record.data))
+        if not kinds[0]:
             raise UsageError("a ray tracing pipeline needs a raygen shader. Pass raygen=.")
-        self.infos = raygens + misses + hits + called
-        self.counts = len(raygens), len(misses), len(hits), len(called)
+        self.counts = [len(each) for each in kinds]
+
+    def check_records(self, shaders: Sequence[CompiledShader], most: int) -> None:
+        sizes = [shader.record_size() for shader in shaders]
+        for info, data in zip(self.infos, self.records, strict=True):
+            if len(data) > most:
+                raise UsageError(
+                    f"a ShaderRecord has {len(data):,} bytes, and this device allows {most:,}. "
+                    "Put the rest in a buffer, and its address in the record."
+                )
+            members = info.closestHitShader, info.anyHitShader, info.intersectionShader
+            for index in (info.generalShader, *members):
+                if index < len(shaders) and sizes[index] > len(data):
+                    shader = shaders[index]
+                    raise UsageError(
+                        f"the {shader.stage.name.lower()} shader {shader.name} reads a shader "
+                        f"record of {sizes[index]} bytes, and is given {len(data)}. Pass "
+                        "ShaderRecord(shader, data) with that many in its place."
+                    )
 
     def _add(self, stage: ShaderStage, shader: ShaderLike) -> int:
         if (stage, shader) not in self.shaders:
@@ -88,6 +144,13 @@ def _listed(value: Any) -> Sequence[Any]:
     return value if many else [value]
 
 
+def _record_bytes(data: Any) -> bytes:
+    if isinstance(data, Struct | bytes):
+        return bytes(data)
+    array = checks.array(data, "the data of a ShaderRecord")
+    return array.astype(array.dtype.newbyteorder("="), copy=False).tobytes()
+
+
 def _checked(shader: Any) -> ShaderLike:
     if not isinstance(shader, CompiledShader):
         Shader.of(shader)
@@ -104,12 +167,13 @@ class RayTracingPipeline(Pipeline):
     ) -> None:
         super().__init__(device, groups.shaders, layouts=layouts, name=name)
         native, (_, misses, _, callables) = device.native, groups.counts
-        shaders = self.shaders
+        shaders, most = self.shaders, most_record_bytes(device)
 
         def create(stages: Any, layout: int, flags: int) -> int:
             # Checked in here, so that an error lists the files for hot reload to watch.
             for shader in shaders:
                 check_calls(shader, misses, callables, depth)
+            groups.check_records(shaders, most)
             info = khr.RayTracingPipelineCreateInfoKHR(
                 flags=flags,
                 stageCount=len(shaders),
@@ -132,7 +196,7 @@ class RayTracingPipeline(Pipeline):
                 *(native.handle, self.native.handle, 0, len(handles)),
                 *(handles.nbytes, handles.ctypes.data),
             )
-            self.native.extra = BindingTable(device, handles, *groups.counts)
+            self.native.extra = BindingTable(device, handles, groups.records, *groups.counts)
 
 
 def create_ray_tracing_pipeline(
@@ -140,7 +204,7 @@ def create_ray_tracing_pipeline(
     *,
     raygen: Shaders,
     miss: Shaders = (),
-    hit_groups: HitGroup | ShaderLike | Sequence[HitGroup | ShaderLike] = (),
+    hit_groups: Hit | Sequence[Hit] = (),
     callables: Shaders = (),
     max_recursion_depth: int = 1,
     layouts: Iterable[SetLayout] = (),
@@ -148,7 +212,8 @@ def create_ray_tracing_pipeline(
 ) -> RayTracingPipeline:
     """Compile shaders for `trace_rays`, and build their binding table.
 
-    Each of the four kinds is one item or a list, and one file may serve several stages.
+    Each of the four kinds is one item or a list, and one file may serve several stages. A
+    `ShaderRecord` gives an item data of its own.
 
     Args:
         device: The device.

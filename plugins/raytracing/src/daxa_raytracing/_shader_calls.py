@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from daxa_core import CompiledShader, ShaderStage, UsageError
-from daxa_core.spirv import ExecutionModel, Module, Op, StorageClass, constant_values
+from daxa_core.spirv import ExecutionModel, Module, Op, constant_values
 
 _MODELS = {
     ShaderStage.RAYGEN: ExecutionModel.RayGenerationKHR,
@@ -33,10 +33,6 @@ class _Calls:
 
         self.misses = arguments(Op.TraceRayKHR, 5)
         self.callables = arguments(Op.ExecuteCallableKHR, 0)
-        self.reads_record = any(
-            storage == StorageClass.ShaderRecordBufferKHR and variable in entry.interface
-            for _, variable, storage, *_ in module.find(Op.Variable)
-        )
 
 
 def check_calls(shader: CompiledShader, misses: int, callables: int, depth: int) -> None:
@@ -56,9 +52,4 @@ def check_calls(shader: CompiledShader, misses: int, callables: int, depth: int)
         raise UsageError(
             f"{what} calls callable shader {index}, and callables= has {callables}. "
             "Add one, or change the index, which counts from 0."
-        )
-    if calls.reads_record:
-        raise UsageError(
-            f"{what} reads a shader record, and the binding table holds no data. Put the data in "
-            "a buffer, and index it with the instance's custom_index."
         )
