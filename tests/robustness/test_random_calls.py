@@ -33,3 +33,11 @@ def test_many_sequences(daxa_instance, device):
     assert outcomes["task", "run"] and outcomes["distance", "checked"]
     assert outcomes["submit", "compute"] and outcomes["submit", "transfer"]
     assert 0.3 < done / outcomes.total() < 0.9
+
+
+@pytest.mark.once
+@pytest.mark.daxa_features("ray_tracing_pipeline")
+def test_debug_mode_finds_no_fault_in_them(daxa_instance, device):
+    outcomes = run_sequences(daxa_instance, range(SEQUENCES // 10), CALLS, debug=True)
+    for name in ("set_vertex_buffer", "query", "draw_indexed", "set_bindings", "execute"):
+        assert outcomes[name, "done"] and outcomes[name, "refused"], name

@@ -109,7 +109,8 @@ def test_they_pass_synchronisation_validation_on_real_queues(sync_traced):
     trace.spy.watchers["vkQueueSubmit2"] = lambda q, *rest: (handles.add(q), watch(q, *rest))
     # The first graphs' outside images are older than the queues, and so are handed over.
     for seed in range(SEEDS):
-        run_random_graphs(device, seed, model.TRANSFERS, trace, True, False)
+        kinds = model.ALL_KINDS if seed % 2 else model.TRANSFERS
+        run_random_graphs(device, seed, kinds, trace, True, False)
     assert len(handles) == 3
 
 

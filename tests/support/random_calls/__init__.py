@@ -49,8 +49,8 @@ class Sequence(*SUBJECTS, ResourceSteps):
         return self.outcomes
 
 
-def run_sequences(instance, seeds, calls):
-    """How often each function succeeded and was refused."""
+def run_sequences(instance, seeds, calls, **options):
+    """How often each function succeeded and was refused. `options` are for each device."""
     with instance.create_device() as other:
         image = other.create_image(format="R32_UINT", size=(4, 2))
         foreign = {
@@ -67,7 +67,9 @@ def run_sequences(instance, seeds, calls):
         }
         outcomes = collections.Counter()
         for seed in seeds:
-            device = instance.create_device(max_buffers=24, max_images=12, max_samplers=3)
+            device = instance.create_device(
+                max_buffers=24, max_images=12, max_samplers=3, **options
+            )
             try:
                 outcomes += Sequence(device, seed, foreign, (0.3, 0.1, 0.03)[seed % 3]).run(calls)
             except Exception as error:
