@@ -1,6 +1,7 @@
 """Two queues that touch one resource need an order, also where they share one real queue."""
 
 import re
+import time
 
 import pytest
 
@@ -111,6 +112,16 @@ def test_the_host_can_pass_an_order_on(glsl_bench, pair, waits):
         first.wait()
     gate.signal(1)
     assert ("no order" not in glsl_bench.report()) == waits
+
+
+@pytest.mark.parametrize("pause", [0, 0.05], ids=["staged", "in place"])
+def test_a_write_by_the_device_orders_all_queues(glsl_bench, pause):
+    data = glsl_bench.buffer()
+    submit(glsl_bench, "compute", lambda cmd: cmd.clear_buffer(data))
+    time.sleep(pause)
+    glsl_bench.device.write_buffer(data, bytes(4))
+    submit(glsl_bench, "transfer", lambda cmd: cmd.clear_buffer(data))
+    assert glsl_bench.report() == ""
 
 
 def test_a_wait_that_comes_too_late(glsl_bench, pair):

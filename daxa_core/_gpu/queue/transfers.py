@@ -64,7 +64,13 @@ class Transfers:
             self._garbage.collect()
         if self._uploads.steps and self._uploads.will_write(buffer):
             return False
-        return not self._garbage.busy
+        if self._garbage.busy:
+            return False
+        if watcher := self._logical.watcher:
+            # The write comes after all work so far and before all later work, and so orders them.
+            for queue in self._queues.all.values():
+                watcher.reached((queue.semaphore, queue.submitted))
+        return True
 
     def write_large(self, buffer: Buffer, data: NDArray[np.uint8], offset: int, new: bool) -> None:
         """A `new` buffer is in no submission."""
