@@ -88,7 +88,7 @@ from ._shared.changes import LayoutChange, changed_layouts
 from ._shared.layout import Attribute, Field, StructLayout
 from ._shared.loader import SharedFile, load_shared
 from ._shared.struct import Struct
-from ._worker import serve_if_asked as _serve_if_asked
+from ._worker import refuse_to_be_a_worker as _refuse_to_be_a_worker
 from .pickling import name_publicly as _name_publicly
 
 __version__ = "0.1.0"
@@ -211,4 +211,4 @@ __all__ = [
 ]
 
 _name_publicly(__name__, private=_pickled.PRIVATE, released=_pickled.RELEASED)
-_serve_if_asked()
+_refuse_to_be_a_worker()

@@ -1,6 +1,5 @@
 """Calling functions in worker processes, so that a compiler cannot take Python down with it."""
 
-import importlib
 import os
 import sys
 
@@ -8,7 +7,12 @@ import sys
 FROZEN_VARIABLE = "DAXA_IS_WORKER"
 
 
-def serve_if_asked() -> None:
-    """In a frozen program that was started as a worker, never return."""
-    if getattr(sys, "frozen", False) and os.environ.pop(FROZEN_VARIABLE, None):
-        importlib.import_module(f"{__name__}.child").serve()
+def refuse_to_be_a_worker() -> None:
+    """End a frozen program that was started as a worker, and runs its own code all the same.
+
+    Our hook for PyInstaller serves before that code. No worker can serve from inside this import,
+    whose lock its threads would wait for. The parent then compiles by itself.
+    """
+    if getattr(sys, "frozen", False) and FROZEN_VARIABLE in os.environ:
+        os.write(2, b"Only a program that PyInstaller has frozen can be its own worker.")
+        os._exit(1)

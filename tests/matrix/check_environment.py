@@ -4,7 +4,9 @@ The adapter is written to the file that the argument names, for the table that e
 """
 
 import os
+import platform
 import sys
+from importlib.metadata import requires, version
 from pathlib import Path
 
 import daxa_core as daxa
@@ -19,6 +21,14 @@ def check_packages(asked):
     everything = {file.parent.name.removeprefix("daxa_") for file in projects}
     wanted, found = set(asked.split()) - {"core"} if asked else everything, daxa.Plugins().names()
     assert set(found) == wanted, f"asked for the plugins {sorted(wanted)}, and got {found}"
+
+
+def check_oldest_slangpy(asked):
+    """The pins of tox.ini must follow the frontends' own lower bounds."""
+    if platform.machine() == "x86_64" and sys.version_info < (3, 14):
+        for language in {"glsl", "hlsl"} & set(asked.split()):
+            wanted = f">={version('slangpy')}"
+            assert any(wanted in each for each in requires(f"daxa-{language}")), f"not {wanted}"
 
 
 def check_driver(asked):
@@ -40,6 +50,7 @@ def check_driver(asked):
 
 if __name__ == "__main__":
     check_packages(os.environ.get("MATRIX_PLUGINS"))
+    check_oldest_slangpy(os.environ.get("MATRIX_PLUGINS", ""))
     result = Path(sys.argv[1])
     result.parent.mkdir(parents=True, exist_ok=True)
     result.write_text(check_driver(os.environ["MATRIX_DRIVER"]), encoding="utf-8")

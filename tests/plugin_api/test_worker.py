@@ -178,6 +178,22 @@ print(*(each.message for each in caught))
     assert output.count("cannot start a worker process: there is no Python program") == 1
 
 
+@on_linux
+def test_a_program_that_another_tool_froze_runs_once_and_compiles_by_itself(tmp_path):
+    (program := tmp_path / "program").write_text(f"""#!{sys.executable}
+import sys
+sys.frozen, sys.executable = True, {str(program)!r}
+{PRELUDE}
+import warnings
+with warnings.catch_warnings(record=True) as caught:
+    print(answer("os.getpid()") == str(os.getpid()), *(each.message for each in caught))
+""")
+    program.chmod(0o755)
+    output = run(program, cwd=tmp_path)
+    assert output.startswith("True")
+    assert output.count("Only a program that PyInstaller has frozen") == 1
+
+
 def test_many_shaders_keep_their_order_and_their_errors():
     def glsl(width):
         source = f"layout(local_size_x = {width}) in; void main() {{}}"

@@ -2,5 +2,7 @@
 
 import os
 
-if "DAXA_IS_WORKER" in os.environ:
-    import daxa_core  # noqa: F401 (the import serves, and never returns)
+if os.environ.pop("DAXA_IS_WORKER", None):
+    from daxa_core._worker import child
+
+    child.serve()
