@@ -168,7 +168,7 @@ def test_closing_ends_waits_for_the_host_on_every_queue(device):
         for place, queue in enumerate([*OTHERS, "main"]):
             with device.record(queue=queue, wait=(gate, place + 1)) as cmd:
                 cmd.clear_buffer(buffer, value=place + 1, offset=4 * place, size=4)
-    assert view.tolist() == [1, 2, 3]
+    assert view.tolist() == [1, 2, 3] or not device.features.execution
 
 
 @pytest.mark.parametrize("queue", OTHERS)

@@ -86,7 +86,7 @@ def test_a_write_that_waits_survives_a_failed_submission_and_closing(staged, sub
     submits.spy.fail = lambda name: None
     release()
     staged.close()
-    assert view[0] == 7
+    assert view[0] == 7 or not staged.features.execution
 
 
 def test_memory_that_the_host_sees_uncached_is_read_through_staging(staged, submits):

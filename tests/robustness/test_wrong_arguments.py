@@ -15,6 +15,7 @@ pytestmark = pytest.mark.once
 IMAGE = {"format": "R8G8B8A8_UNORM", "size": (4, 4)}
 # These run a shader or wait, so a large number is valid and only slow.
 UNBOUNDED = {"timeout": 0, "value": 0, "instance_count": 0, "vertex_count": 0}
+VARIADIC = "commands", "queues"
 
 
 def sound_arguments(device, name):
@@ -30,6 +31,7 @@ def sound_arguments(device, name):
         **{"shader": ADD, "requirements": device.buffer_memory_requirements(4), "slot": 0},
         **{"pool": device.create_timestamp_query_pool(2), "index": 0, "count": 1, "name": "n"},
         **{"x": 0, "y": 0, "width": 1, "height": 1, "index_count": 0, "size": 64, "paths": []},
+        **{"resource": buffers[0], "format": IMAGE["format"]},
         **({"pool": device.create_occlusion_query_pool(2)} if "quer" in name else {}),
         **{"language": "glsl", "path": "a.glsl", "purpose": "it", "constant": 0, **UNBOUNDED},
     }
@@ -99,7 +101,8 @@ CALLS = [
 def attempt(function, arguments):
     """What went wrong, if it was not one of our errors."""
     try:
-        result = function(*arguments.pop("commands", ()), **arguments)
+        listed = [each for name in VARIADIC for each in arguments.pop(name, ())]
+        result = function(*listed, **arguments)
         if hasattr(result, "__exit__"):
             with result:
                 pass
@@ -125,7 +128,7 @@ def test_each_parameter(device, kind, name):
             for junk in [*JUNK, values["view"], values["sampler"], struct("int a;")()]:
                 forever = junk is None or (isinstance(junk, float | int | np.number) and junk > 0)
                 if not (name == "wait" and forever and parameter == "value"):
-                    spoiled = (junk,) if parameter == "commands" else junk
+                    spoiled = (junk,) if parameter in VARIADIC else junk
                     if error := attempt(function, {**sound, parameter: spoiled}):
                         faults.setdefault((parameter, repr(error)[:200]), junk)
     assert faults == {}

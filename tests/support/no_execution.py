@@ -69,7 +69,9 @@ def pytest_runtest_call(item):
     try:
         return (yield)
     except (Exception, pytest.fail.Exception) as error:
-        own = isinstance(error, daxa.DaxaError | Warning) or "VUID" in str(error)
+        # numpy warns when it converts the leftovers that stand in for a result.
+        warned = isinstance(error, Warning) and type(error) is not RuntimeWarning
+        own = warned or isinstance(error, daxa.DaxaError) or "VUID" in str(error)
         if own or not item.stash.get(_ASKED, False):
             raise
     pytest.skip("the driver lacks execution")
