@@ -91,7 +91,7 @@ from ._shared.struct import Struct
 from ._worker import refuse_to_be_a_worker as _refuse_to_be_a_worker
 from .pickling import name_publicly as _name_publicly
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Instance",
