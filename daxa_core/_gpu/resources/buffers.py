@@ -199,6 +199,9 @@ class Buffers(IdPool[Buffer]):
             length, alignment, types = self._needs.get(size) or self._query(size)
             if least_alignment > alignment:
                 alignment = least_alignment
+            if logical.debug:
+                # With a gap, a pointer to one buffer's end is not the next one's start.
+                length += alignment
             allocation = self.allocator.allocate(length, alignment, types, purpose)
             buffer.block = None
         else:

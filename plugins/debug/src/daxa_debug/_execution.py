@@ -65,7 +65,9 @@ class Execution:
         self.log, self.snapshot = log, snapshot
         self._is_first, self._is_shown = shown is None, shown is snapshot
         count = len(log.numbered)
-        slots = max(len(snapshot.slots[Space.VIEW]), int(snapshot.by_address[0, 0]))
+        slots = max(
+            len(snapshot.slots[Space.VIEW]), len(np.flatnonzero(snapshot.rows[Space.BUFFER][:, 2]))
+        )
         share = _power_of_two(_USUAL_TOUCHES // count + 1) // 2
         self.touches_each = max(_LEAST_TOUCHES, min(_power_of_two(max(16 * slots, 256)), share))
         block_bits = self._block_bits()
@@ -124,9 +126,10 @@ class Execution:
         entries[:, CommandWord.TOUCH_MASK] = self.touches_each - 1
         entries[:, CommandWord.MARK_MASK] = self._marks - 1
         entries[:, CommandWord.BLOCK_BITS] = block_bits
+        entries[:, CommandWord.BUFFER_COUNT] = len(self.snapshot.by_address)
         addresses = np.array([workspace.known.address, workspace.found.address], np.uint64)
         entries[:, CommandWord.KNOWN_LOW : CommandWord.FOUND_HIGH + 1] = addresses.view(np.uint32)
-        preferred: list[tuple[int, int, int, int]] = []
+        preferred: list[tuple[int, int, int]] = []
         for entry, command in zip(entries, log.numbered, strict=True):
             if (
                 command.preferred
@@ -135,16 +138,19 @@ class Execution:
                 entry[CommandWord.FIRST_PREFERRED] = len(preferred)
                 entry[CommandWord.PREFERRED_COUNT] = len(command.preferred)
                 for buffer in command.preferred:
-                    slot, high, low = buffer.id.index, *divmod(buffer.address, 1 << 32)
+                    slot = buffer.id.index
                     there = self.snapshot.at(Space.BUFFER, slot) is buffer
                     alive = there and self.snapshot.is_alive(Space.BUFFER, slot)
-                    preferred.append((low, high, slot, min(buffer.size, protocol.WORD) * alive))
+                    preferred.append((buffer.address, buffer.size * alive, slot))
         ends = [*log.job_starts.values(), len(log.jobs)][1:]
         for (number, start), end in zip(log.job_starts.items(), ends, strict=True):
             entries[number, CommandWord.FIRST_JOB] = start
             entries[number, ENTRY_WORDS : ENTRY_WORDS + 3] = end - start, 1, 1
         yield workspace.first_entry, entries
-        yield 4 * layout.preferred, np.array(preferred, np.uint32)
+        yield (
+            4 * layout.preferred,
+            protocol.extents(*np.array(preferred, np.uint64).reshape(-1, 3).T),
+        )
         yield 4 * layout.jobs, np.array([_job_words(job) for job in log.jobs], np.uint32)
 
     def before(self, commands: int) -> None:

@@ -10,6 +10,9 @@ import enum
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from daxa_core import ShaderStage
 
 KNOWN_BINDING, FOUND_BINDING, COMMAND_BINDING = range(3)
@@ -41,6 +44,8 @@ class CommandWord(enum.IntEnum):
     FIRST_JOB = 7
     # The addresses of the other two buffers.
     KNOWN_LOW, KNOWN_HIGH, FOUND_LOW, FOUND_HIGH = 8, 9, 10, 11
+    # How many entries `Known.by_address` has.
+    BUFFER_COUNT = 12
 
 
 class Space(enum.IntEnum):
@@ -64,7 +69,7 @@ class Known:
 
     Each slot of the table has a row of two entries: the id (two words), its `Trait`s and the bytes
     that its descriptor reaches; then a buffer's address and size (two words each). `by_address`
-    starts with the number of entries that follow, each an address and a buffer's slot, in order.
+    and `preferred` have an entry for each buffer, which `extents` describes.
     """
 
     def __init__(self, slots: Mapping[Space, int]) -> None:
@@ -74,9 +79,22 @@ class Known:
         for space, count in slots.items():
             self.first_row[space], end = end, end + 2 * count
         self.by_address = end
-        self.preferred = self.by_address + 1 + slots[Space.BUFFER]
+        self.preferred = self.by_address + slots[Space.BUFFER]
         self.jobs = self.preferred + MAX_PREFERRED
         self.size = self.jobs + JOB_ENTRIES * MAX_JOBS
+
+
+# In the last word of an extent: the next buffer starts inside this one.
+OVERLAPS = 1 << 31
+
+
+def extents(addresses: ArrayLike, sizes: ArrayLike, slots: ArrayLike) -> NDArray[np.uint32]:
+    """Four words for each buffer: its address, and its size with the slot under the high word."""
+    entries = np.stack([np.array(each, np.uint64) for each in (addresses, sizes)], 1).view(
+        np.uint32
+    )
+    entries[:, 3] = entries[:, 3] << INDEX_BITS | np.array(slots, np.uint32)
+    return entries
 
 
 class Trait(enum.IntFlag):

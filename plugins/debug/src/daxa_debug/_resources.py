@@ -242,15 +242,12 @@ def _view_traits(device: Device, view: ImageViewInfo, image: ImageInfo) -> int:
 
 
 def _by_address(rows: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """Where buffers overlap, an entry has the slot of the one that reaches farthest."""
+    """The live buffers in order, but for those that lie inside another."""
     slots = np.flatnonzero(rows[:, 2])
-    extents = rows.view(np.uint64)[slots, 2:]
-    order = np.argsort(extents[:, 0], kind="stable")
-    ends = extents[order].sum(axis=1)
-    leads = ends == np.maximum.accumulate(ends)
-    farthest = np.maximum.accumulate(np.where(leads, np.arange(len(slots)), 0))
-    entries = np.zeros((len(slots) + 1, 4), np.uint32)
-    entries[0, 0] = len(slots)
-    entries[1:, :2] = rows[slots[order], 4:6]
-    entries[1:, 2] = slots[order][farthest]
+    slots = slots[np.argsort(rows.view(np.uint64)[slots, 2], kind="stable")]
+    ends = rows.view(np.uint64)[slots, 2:].sum(axis=1)
+    slots = slots[ends == np.maximum.accumulate(ends)]
+    addresses, sizes = rows.view(np.uint64)[slots, 2:].T
+    entries = protocol.extents(addresses, sizes, slots)
+    entries[:-1, 3][addresses[1:] < (addresses + sizes)[:-1]] |= np.uint32(protocol.OVERLAPS)
     return entries

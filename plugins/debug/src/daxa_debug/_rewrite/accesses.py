@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from daxa_core.spirv import Decoration, Op, StorageClass
 from .. import _protocol as protocol
 from .._protocol import Check, Mode, Space, Trait
 from .builder import Builder, Value
+from .flow import Flow
 from .index import BLOCK_CLASSES, Index, Path, Step
 from .origins import Origins
 from .runtime import Runtime
@@ -31,6 +33,7 @@ class Tools:
 
     code: Builder
     index: Index
+    flow: Flow
     origins: Origins
     runtime: Runtime
     sites: Sites
@@ -47,7 +50,7 @@ def check_access(tools: Tools, pointer: int, mode: Mode, alignment: int) -> Cond
     root = path.root.args[1]
     inner = path.steps[1:] if index.is_descriptor_array(root) else path.steps
     for step in inner:
-        yield from _check_index(tools, step, path.name, mode, reaches_resource(index, pointer))
+        yield from check_index(tools, step, path.name, mode, reaches_resource(index, pointer))
     if storage == StorageClass.PhysicalStorageBuffer:
         yield from _check_address(tools, pointer, path, mode, alignment)
     elif storage in BLOCK_CLASSES and _starts_at_block(index, path):
@@ -61,7 +64,9 @@ def _starts_at_block(index: Index, path: Path) -> bool:
     return path.root.op == Op.Variable or is_block
 
 
-def _check_index(tools: Tools, step: Step, name: str, mode: Mode, in_buffer: bool) -> Conditions:
+def check_index(
+    tools: Tools, step: Step, name: str, mode: Mode, in_buffer: bool = False
+) -> Conditions:
     code, index, (op, args) = tools.code, tools.index, step.container
     if op not in (Op.TypeArray, Op.TypeVector, Op.TypeMatrix):
         return
@@ -83,8 +88,9 @@ def _check_address(tools: Tools, pointer: int, path: Path, mode: Mode, claimed: 
     site = tools.sites.add(Check.POINTER, mode=mode, size=size, alignment=alignment)
     address = code.op(Op.ConvertPtrToU, code.u64, pointer)
     access = site, address, size, alignment
-    if pushed := tools.origins.pushed_base(pointer):
-        found = tools.runtime.check_pushed_pointer(pushed, pushed.reader(code), *access)
+    if pushed := tools.flow.pushed_base(pointer):
+        field = functools.partial(index.value(pushed.block).at, pushed.kind, *pushed.members)
+        found = tools.runtime.check_pushed_pointer(pushed, field, *access)
     else:
         found = tools.runtime.check_pointer(tools.origins.of(pointer), *access)
     yield found[0].differs(0)
@@ -114,7 +120,7 @@ def _check_in_block(
             element = number if container.op == Op.TypeRuntimeArray else element
             offset += number.at_most(_FAR // max(stride, 1)) * stride
     root = path.root.args[1]
-    is_bound = index.is_descriptor(root) and tools.origins.table_binding(root) is None
+    is_bound = index.is_descriptor(root) and index.table_binding(root) is None
     reach = _bound_size(tools, path) if is_bound else found[2]
     size = index.size(index.pointee(pointer).args[0], path.marks)
     site = tools.sites.add(Check.RANGE, mode=mode, size=size)

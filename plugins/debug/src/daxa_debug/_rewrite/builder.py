@@ -162,6 +162,11 @@ class Builder:
         op, args = self.types[value.type]
         return [value[i] for i in range(args[2])] if op == Op.TypeVector else [value]
 
+    def address(self, value: Value) -> Value:
+        """A pointer or a 64-bit integer, as an unsigned one."""
+        is_pointer = self.types[value.type].op == Op.TypePointer
+        return self.op(Op.ConvertPtrToU, self.u64, value) if is_pointer else value.bits_as(self.u64)
+
     def variable(self, storage: int, kind: int, first: Value | None = None) -> Value:
         """A variable outside all functions."""
         pointer, id = self.pointer(storage, kind), self.module.new_id()

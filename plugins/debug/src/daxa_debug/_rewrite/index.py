@@ -41,9 +41,11 @@ class Path(NamedTuple):
 
 
 class Index:
-    def __init__(self, code: Builder) -> None:
+    """`table_set` is the set of the bindless table."""
+
+    def __init__(self, code: Builder, table_set: int) -> None:
         module = code.module
-        self._code, self.types = code, code.types
+        self._code, self.types, self._table_set = code, code.types, table_set
         self.values = module.values()
         self.constants = constant_values(module)
         self.decorations = module.decorations()
@@ -70,6 +72,10 @@ class Index:
         op, args = self.types[kind]
         return args[1] if op == Op.TypeInt else 0
 
+    def may_be_address(self, id: int) -> bool:
+        is_pointer = self.storage(id) == StorageClass.PhysicalStorageBuffer
+        return is_pointer or self.width(self.values[id].args[0]) == 64
+
     def number(self, id: int) -> int | None:
         """The value of an integer constant."""
         found = self.constants.get(id)
@@ -84,11 +90,26 @@ class Index:
             return (wide + (1 << 31) < 1 << 32).select(halves[0], 0x7FFFFFFF)
         return value.bits_as(code.u32) if width == 32 else code.op(Op.SConvert, code.u32, value)
 
+    def widened(self, kind: int) -> tuple[int, int]:
+        """For a narrow number or vector: the opcode that converts it, and its type in 32 bits."""
+        op, args = self.types[kind]
+        if op == Op.TypeVector:
+            convert, wide = self.widened(args[1])
+            return convert, self._code.vector_type(args[2], wide)
+        convert = Op.FConvert if op == Op.TypeFloat else Op.SConvert if args[2] else Op.UConvert
+        return convert, self._code.type(op, 32, *args[2:])
+
     def is_descriptor(self, id: int) -> bool:
         return self.values[id].op == Op.Variable and Decoration.Binding in self.decorations[id]
 
     def is_descriptor_array(self, id: int) -> bool:
         return self.is_descriptor(id) and self.pointee(id).op in ARRAYS
+
+    def table_binding(self, variable: int) -> int | None:
+        """Which array of the bindless table a variable is, if any."""
+        marks = self.decorations[variable]
+        in_table = marks.get(Decoration.DescriptorSet) == self._table_set
+        return marks.get(Decoration.Binding) if in_table else None
 
     def path(self, pointer: int) -> Path:
         chains = []

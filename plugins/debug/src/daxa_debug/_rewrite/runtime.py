@@ -19,7 +19,6 @@ from .memory import Memory
 
 # An invocation keeps this many faults until it ends, each in the place that its site gives it.
 _KEPT_FAULTS = 32
-_TAG_SHIFT = protocol.INDEX_BITS
 
 
 class Runtime:
@@ -32,11 +31,11 @@ class Runtime:
         self.code, self.memory = memory.code, memory
         self.invocation = invocation
         self._first_site = first_site
-        # For each pointer among the push constants: what reads it, and the variables that have
-        # it and what `_find` gave.
+        # For each pointer among the push constants: what gives its field, and the variables that
+        # have it and what `_find` gave.
         self._pushed: dict[Hashable, tuple[Callable[[], Value], list[Value]]] = {}
-        # The length of the arrays of kept faults, which `finish` lowers to what is needed.
-        self._kept_length = [self.code.u32, self.code.module.new_id(), _KEPT_FAULTS]
+        # The constant for the length of the arrays of kept faults. `finish` gives it its value.
+        self._kept_length = [self.code.u32, self.code.module.new_id()]
 
     @functools.cached_property
     def _kept(self) -> tuple[Value, Value, Value]:
@@ -53,7 +52,7 @@ class Runtime:
         return code.variable(StorageClass.Private, code.u32, code.constant(0)), sites, numbers
 
     def finish(self, site_count: int) -> None:
-        self._kept_length[2] = max(1, min(_KEPT_FAULTS, site_count))
+        self._kept_length.append(max(1, min(_KEPT_FAULTS, site_count)))
 
     def require(self, good: Value, site: Value | int, *numbers: Value | int) -> Value:
         """Note a fault unless `good`, which is also the result."""
@@ -91,69 +90,64 @@ class Runtime:
     def _wide(self, low: Value, high: Value) -> Value:
         return self.code.vector(low, high).bits_as(self.code.u64)
 
-    def _extent(self, slot: Value) -> tuple[Value, Value]:
-        """The address and the size of a buffer. Both are 0 for an empty slot."""
-        entry = self.memory.known(slot * 2 + (self.memory.layout.first_row[Space.BUFFER] + 1))
-        return self._wide(entry[0], entry[1]), self._wide(entry[2], entry[3])
-
-    def _search(self, base: Value) -> Value:
-        """The slot of the buffer that an address is in or after, or 0."""
-        code, memory, layout = self.code, self.memory, self.memory.layout
-        slot = code.local(0)
-        low, high = code.local(0), code.local(memory.known(layout.by_address)[0])
-        with code.loop(lambda: low.load() < high.load()):
-            middle = (low.load() + high.load()) >> 1
-            entry = memory.known(middle + (layout.by_address + 1))
-            before = self._wide(entry[0], entry[1]) <= base
-            slot.store(before.select(entry[2], slot.load()))
-            low.store(before.select(middle + 1, low.load()))
-            high.store(before.select(high.load(), middle))
-        first = memory.command(CommandWord.FIRST_PREFERRED) + layout.preferred
-        with code.count(first, first + memory.command(CommandWord.PREFERRED_COUNT)) as place:
-            entry = memory.known(place)
-            inside = base - self._wide(entry[0], entry[1]) < self._wide(entry[3], code.constant(0))
-            slot.store(inside.select(entry[2], slot.load()))
-        return slot.load()
+    def _extent(self, entry: Value) -> tuple[Value, Value]:
+        """The address and the size in an entry of `Known.by_address`."""
+        high = (entry[3] & protocol.OVERLAPS - 1) >> protocol.INDEX_BITS
+        return self._wide(entry[0], entry[1]), self._wide(entry[2], high)
 
     def _find(self, salt: Value | int, base: Value) -> tuple[Value, Value, Value]:
-        """The slot of the buffer that a base pointer is in, or 0; and its address and size."""
-        code, memory = self.code, self.memory
-        command = memory.command(CommandWord.NUMBER)
-        place = (base >> 16).bits_as(code.vector_type(2))[0] + command
+        """The slot of the buffer that a base pointer is in or ends, or 0; its address and size.
+
+        It tries the command's preferred buffers. Then it searches by halves, but looks first where
+        the last search for such an address ended. One loop does both, since it compiles faster.
+        """
+        code, memory, layout = self.code, self.memory, self.memory.layout
+        place = (base >> 16).bits_as(code.vector_type(2))[0]
         place += code.value(salt) * protocol.SPREAD >> 16
         hint = memory.found((place & protocol.HINT_COUNT - 1) + protocol.HINTS)
-        # A hint holds only for its own command, since commands prefer different buffers.
-        hinted = hint.load() - (command << _TAG_SHIFT)
-        hinted = (hinted < memory.layout.slots[Space.BUFFER]).select(hinted, 0)
-        start, length = map(code.local, self._extent(hinted))
-        inside = base - start.load() < length.load()
-        slot = code.local(inside.select(hinted, 0))
-        with code.when(~inside & base.differs(0)):
-            found = self._search(base)
-            hint.store(found + (command << _TAG_SHIFT))
-            found_start, found_length = self._extent(found)
-            slot.store((base - found_start <= found_length).select(found, 0))
-            start.store(found_start)
-            length.store(found_length)
-        return slot.load(), start.load(), length.load()
+        hinted, count = hint.load(), memory.command(CommandWord.BUFFER_COUNT)
+        untried = code.local(memory.command(CommandWord.PREFERRED_COUNT))
+        low, high, probe = code.local(0), code.local(count), code.local(hinted.at_most(count - 1))
+        best, best_probe = code.local(code.vector(0, 0, 0, 0)), code.local(hinted)
+        with code.loop(lambda: untried.load().differs(0) | (low.load() < high.load())):
+            left, middle = untried.load(), probe.load()
+            prefers = left.differs(0)
+            preferred = memory.command(CommandWord.FIRST_PREFERRED) + left + (layout.preferred - 1)
+            entry = memory.known(prefers.select(preferred, middle + layout.by_address))
+            start, length = self._extent(entry)
+            inside = base - start < length
+            below, above = ~prefers & (start <= base), ~prefers & (start > base)
+            pairs = zip(code.components(entry), code.components(best.load()), strict=True)
+            best.store(code.vector(*((inside | below).select(*pair) for pair in pairs)))
+            best_probe.store(below.select(middle, best_probe.load()))
+            ends = inside & (entry[3] < protocol.OVERLAPS)
+            untried.store((prefers & ~ends).select(left - 1, 0))
+            low.store(below.select(middle + 1, low.load()))
+            high.store(ends.select(0, above.select(middle, high.load())))
+            probe.store(prefers.select(middle, (low.load() + high.load()) >> 1))
+        with code.when(best_probe.load().differs(hinted)):
+            hint.store(best_probe.load())
+        start, length = self._extent(entry := best.load())
+        slot = entry[3] & (1 << protocol.INDEX_BITS) - 1
+        return (base - start <= length).select(slot, 0), start, length
 
     def start(self) -> None:
         """What an invocation does first. Write it last, when all `_pushed` pointers are known."""
         self.memory.read_command()
-        for number, (read, kept) in enumerate(self._pushed.values()):
-            base = read()
+        for number, (field, kept) in enumerate(self._pushed.values()):
+            base = self.code.address(field().load())
             found = self._find(self._first_site + number, base)
             for variable, value in zip(kept, (base, *found), strict=True):
                 variable.store(value)
 
     def check_pushed_pointer(
-        self, key: Hashable, read: Callable[[], Value], site: int, *access: Value | int
+        self, key: Hashable, field: Callable[[], Value], site: int, *access: Value | int
     ) -> Value:
         """As `check_pointer`, where the base is a push constant, which is looked up only once."""
         code = self.code
         if key not in self._pushed:
             kinds = code.u64, code.u32, code.u64, code.u64
-            self._pushed[key] = read, [code.variable(StorageClass.Private, each) for each in kinds]
+            self._pushed[key] = field, [code.variable(StorageClass.Private, each) for each in kinds]
         return self._check_extent(site, *access, *(each.load() for each in self._pushed[key][1]))
 
     @shader_function

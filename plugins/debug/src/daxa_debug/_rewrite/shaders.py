@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from daxa_core import CompiledShader
@@ -22,10 +23,18 @@ from daxa_core.spirv import (
 from .. import _protocol as protocol
 from .._protocol import Mode, Rewritten
 from . import blocks, prints
-from .accesses import Conditions, Tools, check_access, check_buffer_id, reaches_resource
+from .accesses import (
+    Conditions,
+    Tools,
+    check_access,
+    check_buffer_id,
+    check_index,
+    reaches_resource,
+)
 from .builder import Builder, Value
+from .flow import Flow
 from .images import IMAGE_OPS, ImageUse, check_structure, handles_of
-from .index import Index
+from .index import Index, Step
 from .invocations import Invocation
 from .memory import Memory
 from .origins import Origins
@@ -40,6 +49,8 @@ _ENDINGS = (
 # Where an instruction has its acceleration structure.
 _STRUCTURE_OPERANDS = {Op.TraceRayKHR: 0, Op.RayQueryInitializeKHR: 1}
 _RAY_QUERY_USES = frozenset((*range(4474, 4478), 4479, *range(6016, 6033), 5340))
+# Modf and Frexp of GLSL.std.450, which store a second result.
+_STORING = (35, 51)
 # What lets numbers of this type and width be chosen by a branch, and not only be copied.
 _ARITHMETIC = {
     (Op.TypeInt, 8): Capability.Int8,
@@ -89,17 +100,16 @@ class _Rewriter:
         self._rewritten, self._first_site = rewritten, len(rewritten.sites)
         self._capabilities = target.capabilities | module.capabilities()
         self._code = code = Builder(module)
-        self._index = index = Index(code)
-        reached = {id: self._functions[id] for id in self._reached}
-        self._origins = Origins(
-            code, index, reached, target.table_set, target.lengths, rewritten.bound
-        )
+        self._index = index = Index(code, target.table_set)
+        flow = Flow(index, {id: self._functions[id] for id in self._reached})
+        self._origins = Origins(code, index, flow, target.lengths, rewritten.bound)
         self._invocation = Invocation(code, shader.stage, module.entry_points()[0].interface)
         memory = Memory(code, target.own_set, target.known, Capability.Int64 in target.capabilities)
         self._runtime = Runtime(memory, self._invocation, self._first_site)
         self._sites = Sites(module, shader, rewritten)
-        self._tools = Tools(code, index, self._origins, self._runtime, self._sites)
-        imports = (each for each in module.declarations if each.op == Op.ExtInstImport)
+        self._tools = Tools(code, index, flow, self._origins, self._runtime, self._sites)
+        imports = [each for each in module.declarations if each.op == Op.ExtInstImport]
+        self._standard_sets = {e.args[0] for e in imports if e.text(1) == "GLSL.std.450"}
         self._print_sets = {e.args[0] for e in imports if e.text(1) == prints.INSTRUCTION_SET}
         # The line of the first call of each function, for one that has no lines of the user's.
         self._called_at = {self._entry.args[1]: self._sites.place}
@@ -137,6 +147,8 @@ class _Rewriter:
         if op in ATOMICS:
             mode = Mode.ATOMIC_READ if op == Op.AtomicLoad else Mode.ATOMIC_WRITE
             return [_Access(args[0 if op == Op.AtomicStore else 2], mode)]
+        if op == Op.ExtInst and args[2] in self._standard_sets and args[3] in _STORING:
+            return [_Access(args[5], self._plain(Mode.WRITE))]
         return []
 
     def _plain(self, mode: Mode) -> Mode:
@@ -149,7 +161,7 @@ class _Rewriter:
         if op != Op.Load or self._index.width(args[0]) != 64:
             return 0
         path = self._index.path(args[2])
-        is_table = self._origins.table_binding(path.root.args[1]) == protocol.ADDRESSES
+        is_table = self._index.table_binding(path.root.args[1]) == protocol.ADDRESSES
         return path.steps[-1].chosen if is_table else 0
 
     def _want_origins(self, instruction: Instruction) -> None:
@@ -186,6 +198,9 @@ class _Rewriter:
             yield self._queries_run.load()
         elif op == Op.ArrayLength and index.storage(args[2]) != StorageClass.PhysicalStorageBuffer:
             yield check_buffer_id(tools, args[2], Mode.READ)[0].differs(0)
+        elif op in (Op.VectorExtractDynamic, Op.VectorInsertDynamic):
+            mode = Mode.READ if op == Op.VectorExtractDynamic else Mode.WRITE
+            yield from check_index(tools, Step(index.type_of(args[2]), args[-1], {}), "", mode)
         for pointer, mode, alignment in self._accesses(instruction):
             if index.values[pointer].op == Op.ImageTexelPointer:
                 yield from ImageUse(tools, index.values[pointer], mode).conditions()
@@ -244,13 +259,20 @@ class _Rewriter:
         elif (first := next(conditions := self._conditions(instruction), None)) is None:
             code.do(op, *args)
         elif index.values.get(args[1] if args[1:] else 0) is not instruction:
-            self._guard(instruction, first, conditions, None)
+            self._guard(instruction, first, conditions)
         elif self._allow_choosing(args[0]):
-            result = self._guard(instruction, first, conditions, index.zero(args[0]))
-            code.do(Op.CopyObject, args[0], args[1], result or 0)
+            instead = index.value(args[2]) if op == Op.VectorInsertDynamic else index.zero(args[0])
+            repeat = functools.partial(self._repeat, instruction)
+            result = self._guard_result(repeat, first, conditions, instead)
+            code.do(Op.CopyObject, args[0], args[1], result)
         else:
-            self._guard(None, first, conditions, None)
-            code.do(op, *args)
+            # Without arithmetic of its width, a number can only be chosen once it is widened.
+            convert, wide = index.widened(args[0])
+            result = self._guard_result(
+                lambda: code.op(convert, wide, self._repeat(instruction)),
+                *(first, conditions, index.zero(wide)),
+            )
+            code.do(convert, args[0], args[1], result)
 
     def _descriptor_index(self, array: int, chosen: int) -> Value:
         """A GPU may fetch a descriptor ahead of the check, so its index is kept in range."""
@@ -262,29 +284,26 @@ class _Rewriter:
             self._module.add(Op.Decorate, safe.id, Decoration.NonUniform)
         return safe
 
-    def _guard(
-        self,
-        instruction: Instruction | None,
-        good: Value | None,
-        rest: Conditions,
-        zero: Value | None,
-    ) -> Value | None:
-        """Write an instruction where all conditions hold. If it has a result, `zero` stands in."""
-        code = self._code
+    def _guard(self, instruction: Instruction, good: Value | None, rest: Conditions) -> None:
+        """Write an instruction with no result, where all conditions hold."""
         if good is None:
-            return instruction and self._repeat(instruction, zero is not None)
-        if zero is None:
-            with code.when(good):
-                return self._guard(instruction, next(rest, None), rest, None)
-        return code.choose(
-            good, lambda: self._guard(instruction, next(rest, None), rest, zero) or zero, zero
+            self._code.do(instruction.op, *instruction.args)
+            return
+        with self._code.when(good):
+            self._guard(instruction, next(rest, None), rest)
+
+    def _guard_result(
+        self, write: Callable[[], Value], good: Value | None, rest: Conditions, zero: Value
+    ) -> Value:
+        """What `write` gives where all conditions hold, and elsewhere `zero`."""
+        if good is None:
+            return write()
+        return self._code.choose(
+            good, lambda: self._guard_result(write, next(rest, None), rest, zero), zero
         )
 
-    def _repeat(self, instruction: Instruction, has_result: bool) -> Value | None:
+    def _repeat(self, instruction: Instruction) -> Value:
         code, index, (op, args) = self._code, self._index, instruction
-        if not has_result:
-            code.do(op, *args)
-            return None
         operands: list[Value | int] = list(args[2:])
         if op in IMAGE_OPS and len(handles := handles_of(index, instruction)) > 1:
             # An image and a sampler must be combined in the block that uses them.
@@ -294,16 +313,18 @@ class _Rewriter:
     def _allow_choosing(self, kind: int) -> bool:
         """Whether a phi may have this type, if need be with another capability."""
         op, args = self._index.types[kind]
-        if op in (Op.TypeVector, Op.TypeMatrix, Op.TypeArray, Op.TypeStruct):
-            return all(map(self._allow_choosing, args[1 : None if op == Op.TypeStruct else 2]))
-        if op == Op.TypePointer:
-            return args[1] == StorageClass.PhysicalStorageBuffer
-        needed = (
-            _ARITHMETIC.get((op, args[1])) if len(args) == (3 if op == Op.TypeInt else 2) else None
-        )
-        if needed in self._capabilities:
-            self._module.add_capability(needed or 0)
-        return needed is None or needed in self._capabilities
+        if op == Op.TypeVector:
+            return self._allow_choosing(args[1])
+        if op in (Op.TypeMatrix, Op.TypeArray, Op.TypeStruct):
+            for member in args[1 : None if op == Op.TypeStruct else 2]:
+                self._allow_choosing(member)
+            return True
+        # A float with an encoding, such as bfloat16, has one more argument.
+        is_plain = len(args) == (3 if op == Op.TypeInt else 2)
+        needed = _ARITHMETIC.get((op, args[1])) if is_plain else None
+        if needed and needed in self._capabilities:
+            self._module.add_capability(needed)
+        return not needed or needed in self._capabilities
 
 
 def _after_variables(function: list[Instruction]) -> int:
