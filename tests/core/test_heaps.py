@@ -142,6 +142,28 @@ def test_a_kept_buffer_serves_another_size_and_shows_only_that(monkeypatch):
         assert device.read_buffer(buffer, np.uint32).tolist() == [7] + [0] * 974
 
 
+@pytest.mark.parametrize("failing", [None, "vkCreateBuffer", "vkBindBufferMemory"])
+def test_buffers_that_are_made_ahead_are_separate_and_all_go_back(monkeypatch, failing):
+    spy = Spy(monkeypatch)
+    with daxa.create_device(validation=True) as device:
+        pipeline, report = device.create_compute_pipeline(ADD), device.memory_report()
+        objects = spy.objects()["Buffer"]
+        spy.calls.clear()
+        spy.fail = lambda name: name == failing and spy.calls.count(name) == 12 and -1
+        data = np.arange(1000, dtype=np.uint32).reshape(40, 25)
+        buffers = [device.create_buffer(data=each) for each in data]
+        assert spy.objects()["Buffer"] > objects + len(buffers)
+        with device.record() as cmd:
+            for buffer in buffers:
+                add(cmd, pipeline, buffer, 7, 25)
+        assert len(set(map(device.get_buffer_device_address, buffers))) == len(buffers)
+        assert np.array_equal([device.read_buffer(each, np.uint32) for each in buffers], data + 7)
+        for buffer in buffers:
+            device.destroy_buffer(buffer)
+        assert device.memory_report().used_bytes == report.used_bytes
+        assert spy.objects()["Buffer"] == objects
+
+
 @pytest.mark.radv
 @pytest.mark.filterwarnings("ignore:video memory is full")
 def test_the_shim_neither_loses_mapped_memory_nor_runs_out(device):

@@ -41,6 +41,18 @@ class FreeRanges:
                 position = bisect_left(gaps, (size + alignment - 1, 0), position)
         return None
 
+    def take_at(self, start: int, size: int) -> bool:
+        """Take `size` bytes from the gap that begins at `start`, if there is such a gap."""
+        end = self._end_of.get(start, start)
+        if start + size > end:
+            return False
+        del self._by_size[bisect_left(self._by_size, (end - start, start))]
+        del self._end_of[start], self._start_of[end]
+        if start + size < end:
+            self._add(start + size, end)
+        self.used += size
+        return True
+
     def give_back(self, offset: int, size: int) -> None:
         gaps = self._by_size
         start, end = offset, offset + size

@@ -1,4 +1,4 @@
-"""Small buffers that were destroyed, kept for the next of about their size."""
+"""Small buffers that were destroyed or made ahead, kept for the next of about their size."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from .blocks import Allocation
 
 LARGEST_SPARE = 64 << 10
 _MAX_SPARES = 256
+# Buffers are made ahead once this many of one kind were wanted, and at most this many at a time.
+_LOAD_BEGINS, _MOST_AHEAD = 8, 32
 
 # The `VkBuffer`'s size, the purpose, and whether it has a name, which tools would go on showing.
 Kind = tuple[int, str, bool]
@@ -31,12 +33,30 @@ class SpareBuffers:
         self._allocator = allocator
         self._by_kind: dict[Kind, list[Spare]] = {}
         self._count = 0
+        # How many of each kind had to be made since the last `clear`.
+        self._made: dict[Kind, int] = {}
 
     def take(self, kind: Kind) -> Spare | None:
         if spares := self._by_kind.get(kind):
             self._count -= 1
             return spares.pop()
         return None
+
+    def wanted_ahead(self, kind: Kind) -> int:
+        """Note that one had to be made, and say how many more are likely to be asked for."""
+        if len(self._made) > _MAX_SPARES:
+            self._made.clear()
+        made = self._made[kind] = self._made.get(kind, 0) + 1
+        if made < _LOAD_BEGINS:
+            return 0
+        ahead = min(made, _MOST_AHEAD, (_MAX_SPARES - self._count) // 2)
+        self._made[kind] += ahead
+        return ahead
+
+    def keep_all(self, kind: Kind, spares: list[Spare]) -> None:
+        """At most as many as `wanted_ahead` said."""
+        self._by_kind.setdefault(kind, []).extend(reversed(spares))
+        self._count += len(spares)
 
     def keep(self, kind: Kind, spare: Spare) -> None:
         # All go at once, so that sizes which never come back cannot keep their places.
@@ -47,6 +67,7 @@ class SpareBuffers:
 
     def clear(self) -> None:
         spares, self._by_kind, self._count = self._by_kind, {}, 0
+        self._made.clear()
         for same_kind in spares.values():
             for _, argument, allocation, _, _ in same_kind:
                 self._quick.destroy_buffer(self._quick.device, argument, None)

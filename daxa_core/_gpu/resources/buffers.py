@@ -13,7 +13,7 @@ from ..driver.quick import wide
 from ..lifetime.holds import Lifetime
 from ..memory.allocator import Allocator
 from ..memory.blocks import Allocation
-from ..memory.spare_buffers import LARGEST_SPARE, Kind, SpareBuffers, size_class
+from ..memory.spare_buffers import LARGEST_SPARE, Kind, Spare, SpareBuffers, size_class
 from ..values.enums import Memory
 from ..values.watching import Placement
 from . import table
@@ -229,6 +229,33 @@ class Buffers(IdPool[Buffer]):
             raise
         return buffer
 
+    def _make_like(self, first: Buffer, count: int) -> list[Spare]:
+        """Up to `count` more buffers like the one just made, in the free memory that follows it.
+
+        A load makes many alike, and a run of them takes about half the time for each.
+        """
+        memory, start, length = first.allocation
+        end = start + (count + 1) * length
+        if not memory.ranges.take_at(start + length, count * length):
+            return []
+        quick, made = self.logical.quick, list[Spare]()
+        device, (info, allocator, handle_out) = quick.device, self._creation
+        for offset in range(start + length, end, length):
+            if quick.create_buffer(device, info, allocator, handle_out):
+                break
+            handle = self._address_info.buffer = self._handle.value
+            argument = wide(handle)
+            if quick.bind_buffer_memory(device, argument, memory.argument, wide(offset)):
+                quick.destroy_buffer(device, argument, None)
+                break
+            address = quick.get_buffer_address(device, self._address_query)
+            mapped = memory.mapped and memory.mapped + offset
+            made.append((handle, argument, (memory, offset, length), mapped, address))
+        # Nobody asked for these yet, so a failure is left to the call that does.
+        if missing := (count - len(made)) * length:
+            memory.ranges.give_back(end - missing, missing)
+        return made
+
     def create(
         self,
         size: int,
@@ -255,6 +282,8 @@ class Buffers(IdPool[Buffer]):
                 raise
             quick, self._address_info.buffer = logical.quick, buffer.handle
             buffer.address = quick.get_buffer_address(quick.device, self._address_query)
+            if kind and (count := self.spares.wanted_ahead(kind)):
+                self.spares.keep_all(kind, self._make_like(buffer, count))
         buffer.name, buffer.size, buffer.kind = name, size, kind
         buffer.needs_clear = False
         if clear and block is None:
