@@ -115,11 +115,13 @@ def round_trips() -> Samples:
             yield clock.seconds / work.TRIPS
 
 
-@way("kernel calls", "", work.DEVICE_CALLS, True)
-@way("kernel numpy", "", work.NUMPY_CALLS, False)
-def kernel_calls(calls: int, on_device: bool) -> Samples:
+@way("kernel calls", "groups of 64", work.DEVICE_CALLS, True, 64)
+@way("kernel calls", "groups of 256", work.DEVICE_CALLS, True, 256)
+@way("kernel numpy", "groups of 64", work.NUMPY_CALLS, False, 64)
+@way("kernel numpy", "groups of 256", work.NUMPY_CALLS, False, 256)
+def kernel_calls(calls: int, on_device: bool, group: int) -> Samples:
     with open_device() as device:
-        saxpy = dk.Kernel(SHADERS / "saxpy.glsl", device=device)
+        saxpy = dk.Kernel(SHADERS / "saxpy.glsl", defines={"GROUP": group}, device=device)
 
         def run(x, y) -> np.ndarray:
             for _ in range(calls):

@@ -1,11 +1,14 @@
 """A kernel's arguments are the fields of its push constant."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
 import daxa_core as daxa
 import daxa_kernels as dk
-from support.kernels import SAXPY, kernel
+from daxa_core.spirv import Module, Op
+from support.kernels import SAXPY, kernel, shader
 from support.shaders import glsl, shared
 
 pytestmark = pytest.mark.daxa_features("shader_int64")
@@ -213,3 +216,62 @@ def test_integers_keep_their_value_or_are_refused(device):
     for wrong in (-1, 2**32, 1.5, np.int64(-1), np.float32(2), "1"):
         with pytest.raises(daxa.UsageError, match=r"'n' of k \(u32\)"):
             count(n=wrong, threads=1)
+
+
+PLAIN = """#version 460
+#extension GL_EXT_buffer_reference : require
+layout(buffer_reference, std430, buffer_reference_align = 16) buffer Vectors { vec4 at[]; };
+layout(buffer_reference, std430) buffer Counted { uint count; float at[]; };
+layout(push_constant) uniform Push { Vectors vectors; Counted counted; };
+void main() { vectors.at[0] *= counted.at[counted.count]; }
+"""
+
+
+def test_a_part_is_aligned_and_a_block_with_a_header_has_its_numbers(device):
+    scale = dk.Kernel(daxa.Shader(source=PLAIN, language="glsl"), device=device)
+    vectors, counted = dk.array(np.ones(9, np.float32), device=device), np.array([0, 3], np.float32)
+    for given in (counted, counted.view(np.uint8), counted.view("u4, f4")):
+        scale(vectors=vectors[4:8], counted=given, threads=1)
+    with pytest.raises(daxa.UsageError, match=r"'vectors'.* starts at byte 4 .* multiple of 16"):
+        scale(vectors=vectors[1:], counted=counted, threads=1)
+    with pytest.raises(daxa.UsageError, match="only uint32 and float32, and the array has float64"):
+        scale(vectors=vectors[:4], counted=np.zeros(2), threads=1)
+    assert list(vectors) == [1] * 4 + [27] * 4 + [1]
+
+
+def test_stripped_spirv_has_numbered_fields(device):
+    module = Module(daxa.compile_shader(shader(*SAXPY)).spirv)
+    module.declarations = [d for d in module.declarations if d.op not in (Op.Name, Op.MemberName)]
+    saxpy, x, y = dk.Kernel(bytes(module), device=device), floats(5), np.zeros(5, np.float32)
+    assert "(field0: f32*, field1: f32*, field2: f32)" in repr(saxpy)
+    saxpy(field0=x, field1=y, field2=2, threads=5)
+    assert np.array_equal(y, 2 * x)
+
+
+@pytest.mark.parametrize("place", ["binding = 0", "set = 1, binding = 4"])
+def test_a_shader_that_binds_is_told_so(device, place):
+    source = f"#version 460\nlayout({place}) buffer Out {{ float y; }}; void main() {{ y = 1; }}"
+    with pytest.raises(daxa.UsageError, match=r"binds 'Out'.*daxa-bindgroups"):
+        dk.Kernel(daxa.Shader(source=source, language="glsl"), device=device)
+
+
+def test_a_broadcast_array_is_read_but_not_written(device):
+    saxpy, y = kernel(device, *SAXPY), np.zeros(4, np.float32)
+    same = np.lib.stride_tricks.as_strided(np.ones(1, np.float32), (4,), (0,))
+    with pytest.raises(daxa.UsageError, match="'y' of k is broadcast"):
+        saxpy(x=y, y=same, a=1, threads=4)
+    saxpy(x=same, y=y[None], a=1, threads=4)
+    assert y.tolist() == [1] * 4
+
+
+def test_host_arrays_of_changing_sizes_from_several_threads(device):
+    saxpy = kernel(device, *SAXPY)
+
+    def is_right(count):
+        x, y = floats(count), floats(count + 1)
+        expected = y + np.append(count * x, 0)
+        saxpy(x=x, y=y, a=count, threads=count)
+        return np.array_equal(y, expected)
+
+    with ThreadPoolExecutor(3) as pool:
+        assert all(pool.map(is_right, [1, 63, 64, 65, 3000, 2, 32767, 32768, 70000, 5] * 3))

@@ -1,12 +1,15 @@
 """What is dropped is freed, at any time."""
 
+import gc
 import sys
+import weakref
 
 import numpy as np
 import pytest
 
 import daxa_core as daxa
 import daxa_kernels as dk
+from support.kernels import SAXPY, kernel
 from support.leaks import leak_test
 from support.programs import run
 from support.shaders import ADD
@@ -57,3 +60,26 @@ threading.Thread(target=lambda _: threading.Event().wait(), args=[words[1:]], da
 add(target=words.id.index, amount=1, threads=3)
 """
     assert run(sys.executable, "-Werror", "-c", program, cwd=tmp_path, DAXA_VALIDATION=1) == ""
+
+
+@pytest.mark.daxa_features("shader_int64")
+def test_what_host_arrays_took_goes_with_the_kernel(device):
+    def used_after_calls(count):
+        saxpy, y = kernel(device, *SAXPY), np.zeros(50_000, np.float32)
+        for length in range(1, y.size, y.size // count):
+            saxpy(x=y[:length], y=y[:length], a=1, threads=length)
+        del saxpy
+        device.wait_idle()
+        return device.memory_report().used_bytes
+
+    assert used_after_calls(2) == used_after_calls(20)
+
+
+def test_a_dropped_device_with_waiting_calls_goes_when_another_is_used(daxa_instance):
+    old = daxa_instance.create_device()
+    call_and_drop(old)
+    old = weakref.ref(old)
+    with daxa_instance.create_device() as new:
+        call_and_drop(new)
+    gc.collect()
+    assert old() is None

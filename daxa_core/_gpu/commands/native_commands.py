@@ -50,11 +50,13 @@ class NativeCommands:
 
     def use(self, ids: Iterable[int], what: str = "the command") -> None:
         """Check ids, and note that these commands name them."""
-        with self.recording():
+        commands = self._commands
+        with commands._logical.lock:
+            commands._open()
             listed = list(ids)
-            if not self._commands._alive(listed):
-                self._commands._resources.registry.check_ids(listed, what)
-            self._commands._named += listed
+            if not commands._alive(listed):
+                commands._resources.registry.check_ids(listed, what)
+            commands._named += listed
 
     def keep(self, value: object) -> None:
         """Keep an object, such as an `Owned`, alive for as long as these commands can run."""

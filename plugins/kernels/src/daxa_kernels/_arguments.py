@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import keyword
+import math
 import struct
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Protocol
@@ -11,6 +12,7 @@ import numpy as np
 
 import daxa_core as daxa
 from daxa_core import checks
+from daxa_core.spirv import MemoryAccess, Module, Op
 
 from ._array import Array, converted
 from ._call import Call
@@ -25,16 +27,14 @@ class Signature:
 
     def __init__(self, shader: daxa.CompiledShader, name: str, reserved: Collection[str]) -> None:
         self._block, self._name = shader.push_block(), name
+        self._size, self._alignment = self._block.size, _largest_alignment(shader.spirv)
+        named = _named(self._block.fields).items()
         self._fields = _Struct(
-            {
-                _spelled(field.name, reserved): self._field(field, field.name)
-                for field in self._block.fields
-            },
-            name,
+            {_spelled(own, reserved): self._field(field, own) for own, field in named}, name
         )
 
     def __str__(self) -> str:
-        fields = (f"{field.name}: {field.type_name}" for field in self._block.fields)
+        fields = (f"{own}: {_type_of(field)}" for own, field in _named(self._block.fields).items())
         return f"{self._name}({', '.join(fields)})"
 
     def bind(self, device: daxa.Device, positional: Sequence[Any], named: dict[str, Any]) -> Call:
@@ -43,7 +43,7 @@ class Signature:
                 f"{self} takes its arguments by name. To record it into a recorder, call its "
                 "record(cmd, ...)."
             )
-        call = Call(device, self._block.size)
+        call = Call(device, self._size)
         self._fields.write_named(call, named)
         return call
 
@@ -56,11 +56,32 @@ class Signature:
             places = ((i, _moved(first, i * field.strides[0])) for i in range(field.shape[0]))
             return _Elements([self._field(each, f"{path}[{i}]") for i, each in places], what)
         if field.kind == "struct":
-            members = {_spelled(f.name): self._field(f, f"{path}.{f.name}") for f in field.fields}
-            return _Struct(members, what)
+            named = _named(field.fields).items()
+            return _Struct({_spelled(n): self._field(f, f"{path}.{n}") for n, f in named}, what)
         if field.kind in ("pointer", "number"):
-            return PointerField(field, use, what)
+            pointer = PointerField(field, use, what)
+            pointer.alignment = math.gcd(field.pointee_stride or 1, self._alignment)
+            return pointer
         return _ID_FIELDS.get(field.id_type, IdField)(field, use, what)
+
+
+def _named(fields: Sequence[daxa.BlockField]) -> dict[str, daxa.BlockField]:
+    """SPIR-V that was stripped has no names, so there each field has its number."""
+    return {field.name or f"field{index}": field for index, field in enumerate(fields)}
+
+
+def _type_of(field: daxa.BlockField) -> str:
+    return f"{field.pointee.type_name}*" if field.pointee else field.type_name
+
+
+def _largest_alignment(spirv: bytes) -> int:
+    """The most that any load or store takes its address to be a multiple of."""
+    masks = (
+        args[3 if op == Op.Load else 2 :]
+        for op, args in Module(spirv).code
+        if op in (Op.Load, Op.Store)
+    )
+    return max((mask[1] for mask in masks if mask and mask[0] & MemoryAccess.Aligned), default=1)
 
 
 def _spelled(name: str, reserved: Collection[str] = ()) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import struct
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,6 +14,9 @@ import daxa_core as daxa
 
 from ._array import Array
 from ._image import Image
+from ._scratch import Scratches, padded
+
+_pack_address: Callable[..., None] = struct.Struct("=Q").pack_into
 
 
 class HostArgument(NamedTuple):
@@ -23,6 +28,7 @@ class HostArgument(NamedTuple):
         is_written: Whether the shader may write it.
         format: What it becomes: None for a buffer, or an image's format.
         write: Puts its copy on the device into a call's push constant.
+        address_at: For a pointer, its offset in the push constant.
     """
 
     data: NDArray[Any]
@@ -30,6 +36,7 @@ class HostArgument(NamedTuple):
     is_written: bool
     format: daxa.Format | None
     write: Callable[[Call, Any], None]
+    address_at: int | None
 
 
 class Call:
@@ -61,34 +68,66 @@ class Call:
                     f"call runs later and cannot update it. Pass {maker}(...)."
                 )
 
+    def run_in_scratch(self, scratches: Scratches, run: Callable[[], object]) -> bool:
+        """Do all of a call that updates small arrays in shared memory, if this is one."""
+        size, waits = 0, False
+        for each in self.on_host:
+            if each.address_at is None or not each.data.dtype.isnative:
+                return False
+            size += padded(each.data.nbytes)
+            waits |= each.is_written
+        if not waits or (scratch := scratches.take(size)) is None:
+            return False
+        offset, results = 0, []
+        with self.device.native.locked():
+            for group, written in self._grouped():
+                data = (written or group[0]).data
+                view = scratch.view(offset, data)
+                view[...] = data
+                for each in group:
+                    _pack_address(self.push, each.address_at, scratch.address + offset)
+                if written:
+                    results.append((data, view))
+                offset += padded(data.nbytes)
+        run()
+        self.device.wait_idle()
+        with self.device.native.locked():
+            for data, view in results:
+                data[...] = view
+        # Not after an error, when the device may still be using it.
+        scratches.give_back(scratch)
+        return True
+
     def upload(self) -> None:
         """Copy the host's arrays to the device. One that was passed twice is copied once."""
-        groups = self._grouped()
-        written = [group for group in groups if any(each.is_written for each in group)]
-        _refuse_overlaps([group[0] for group in written])
-        for group in groups:
-            data, what, _, format, _ = group[0]
+        for group, written in self._grouped():
+            first = group[0]
+            data, name = first.data, first.what.replace("'", "")
             copy = (
-                Array(self.device, data.shape, data.dtype, data, what)
-                if format is None
-                else Image(self.device, data, format, what)
+                Array(self.device, data.shape, data.dtype, data, name)
+                if first.format is None
+                else Image(self.device, data, first.format, name)
             )
             for each in group:
                 each.write(self, copy)
-            if writer := next((each for each in group if each.is_written), None):
-                self._downloads.append((writer.data, copy))
+            if written:
+                self._downloads.append((written.data, copy))
 
-    def _grouped(self) -> list[list[HostArgument]]:
-        """The arguments, with those that show the very same memory together."""
-        if len(self.on_host) == 1:
-            return [self.on_host]
+    def _grouped(self) -> list[tuple[list[HostArgument], HostArgument | None]]:
+        """The arguments that show the very same memory, each with one that the shader may write."""
+        given = self.on_host
+        pairs = itertools.combinations([each.data for each in given], 2)
+        if len(given) < 5 and not any(itertools.starmap(np.may_share_memory, pairs)):
+            return [([each], each if each.is_written else None) for each in given]
         groups: dict[object, list[HostArgument]] = {}
-        for each in self.on_host:
+        for each in given:
             data = each.data
             is_plain = each.format is None and data.flags.c_contiguous and data.dtype.isnative
             extent = data.nbytes if is_plain else (data.shape, data.strides, data.dtype)
             groups.setdefault((data.ctypes.data, extent, each.format), []).append(each)
-        return list(groups.values())
+        written = [next((each for each in g if each.is_written), None) for g in groups.values()]
+        _refuse_overlaps([each for each in written if each])
+        return list(zip(groups.values(), written, strict=True))
 
     def download(self) -> None:
         """Wait, and update in place what the shader may have written."""

@@ -188,5 +188,7 @@ def image(
         raise daxa.UsageError(
             f"{chosen.name} has no number for each channel. Use device.create_image for it."
         )
+    if chosen is None and isinstance(pixels, Image):
+        chosen = pixels.format
     given = as_pixels(pixels, "pixels")
     return Image(device_or_default(device), given, chosen, name)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias
@@ -11,16 +12,19 @@ from daxa_core import checks
 
 from ._arguments import Signature
 from ._array import Array
-from ._batch import Batch
+from ._batch import Batch, batch_of
 from ._device import default_device
 from ._image import Image
 from ._launch import Launcher
+from ._scratch import Scratches
 
 Counts: TypeAlias = SupportsIndex | Sequence[SupportsIndex]
 Defines: TypeAlias = Mapping[str, str | int | float | None]
 Constants: TypeAlias = Mapping[Any, Any]
 
 _OPTIONS = ("threads", "groups", "defines", "constants", "barrier")
+# The bindless table is set 0. All its slots are arrays but this, the buffers' addresses.
+_ADDRESS_SLOT = 4
 
 
 class _Variant(NamedTuple):
@@ -29,6 +33,7 @@ class _Variant(NamedTuple):
     signature: Signature
     launcher: Launcher
     batch: Batch
+    scratches: Scratches
 
 
 class Kernel:
@@ -88,13 +93,14 @@ class Kernel:
             **fields: Every field of the push constant.
         """
         device = self.device or _device_of(fields)
-        signature, launcher, batch = self._variant(device, defines, constants)
+        signature, launcher, batch, scratches = self._variant(device, defines, constants)
         call = signature.bind(device, positional, fields)
         launch = launcher.launch(threads, groups)
-        if call.on_host:
+        if not call.on_host:
+            batch.add(device, launch, call)
+        elif not call.run_in_scratch(scratches, functools.partial(batch.add, device, launch, call)):
             call.upload()
-        batch.add(device, launch, bytes(call.push), call.ids)
-        if call.on_host:
+            batch.add(device, launch, call)
             call.download()
 
     def record(
@@ -118,7 +124,7 @@ class Kernel:
         if self.device not in (None, device):
             raise daxa.UsageError(f"{self.name} belongs to another device than this recorder.")
         barrier = checks.boolean(barrier, "barrier")
-        signature, launcher, _ = self._variant(device, defines, constants)
+        signature, launcher, *_ = self._variant(device, defines, constants)
         call = signature.bind(device, positional, fields)
         launch = launcher.launch(threads, groups)
         call.refuse_downloads()
@@ -144,7 +150,8 @@ class Kernel:
         made = _Variant(
             Signature(compiled, self.name, _OPTIONS),
             Launcher(device, compiled, self.name),
-            device.native.state(Batch, Batch),
+            batch_of(device),
+            Scratches(device),
         )
         usable = {key: each for key, each in self._variants.items() if key[0].native.is_open}
         self._variants = {**usable, (device, changes): made}
@@ -171,7 +178,15 @@ def _varied(shader: daxa.Shader, defines: Any, constants: Any) -> daxa.Shader:
 
 def _compile(shader: daxa.Shader, device: daxa.Device | None) -> daxa.CompiledShader:
     plugins, debug = (None, False) if device is None else (device.plugins, device.debug)
-    return daxa.compile_shader(shader, stage="compute", plugins=plugins, debug=debug)
+    compiled = daxa.compile_shader(shader, stage="compute", plugins=plugins, debug=debug)
+    for binding in compiled.reflect().bindings:
+        if binding.set or (binding.length == 1 and binding.binding != _ADDRESS_SLOT):
+            raise daxa.UsageError(
+                f"{shader.name} binds '{binding.name}' at set {binding.set}, slot "
+                f"{binding.binding}, and a kernel's arguments are the fields of its push constant. "
+                "Put a pointer or an id there, or run the shader with daxa-bindgroups."
+            )
+    return compiled
 
 
 def _device_of(fields: Mapping[str, Any]) -> daxa.Device:

@@ -38,15 +38,22 @@ class Launch(NamedTuple):
     invocations: int
 
     def record(
-        self, cmd: daxa.CommandRecorder, push: bytes, ids: Sequence[int], is_repeat: bool = False
+        self,
+        cmd: daxa.CommandRecorder,
+        push: bytes,
+        ids: Sequence[int],
+        before: bytes | None = None,
     ) -> None:
-        """`is_repeat` says that the last thing that `cmd` ran was this same launch."""
+        """`before` is the push of the last thing that `cmd` ran, if that was this same launch."""
         if ids:
             cmd.native.use(ids, "an argument of the kernel")
+        if len(self.dispatches) > 1:
+            before = None
         for pipeline, bounds, groups in self.dispatches:
-            if not is_repeat or len(self.dispatches) > 1:
+            if before is None:
                 cmd.set_pipeline(pipeline)
-            cmd.push_constant(push + bounds)
+            if push != before:
+                cmd.push_constant(push + bounds)
             cmd.dispatch(*groups)
 
 

@@ -40,6 +40,7 @@ class IdField:
 
     def __init__(self, field: daxa.BlockField, use: daxa.FieldUse, what: str) -> None:
         self._field, self._use, self._what, self._offset = field, use, what, field.offset
+        self._address_at = field.offset if field.kind in ("pointer", "number") else None
 
     def write(self, call: Call, value: Any) -> None:
         kind = self._field.id_type or daxa.Id
@@ -94,7 +95,14 @@ class IdField:
                 f"{self._what} is read-only or gives only copies of itself, and the shader may "
                 f"write it. Pass np.array(...) or {maker}(...) of it, and read the result there."
             )
-        call.on_host.append(HostArgument(data, self._what, is_written, format, self.write))
+        if is_written and 0 in data.strides and _repeats_elements(data):
+            raise daxa.UsageError(
+                f"{self._what} is broadcast, so its elements share their memory, and the shader "
+                "may write it. Pass its copy()."
+            )
+        call.on_host.append(
+            HostArgument(data, self._what, is_written, format, self.write, self._address_at)
+        )
 
 
 class PointerField(IdField):
@@ -102,6 +110,8 @@ class PointerField(IdField):
 
     # The latest dtype and shape that passed, since a loop passes the same again.
     _fitting: tuple[Any, ...] = ()
+    # What the shader takes the address to be a multiple of.
+    alignment = 1
 
     def write(self, call: Call, value: Any) -> None:
         if type(value) is Array:
@@ -109,6 +119,8 @@ class PointerField(IdField):
                 self._check_elements(value.dtype, value.shape)
             self._keep(call, value)
             self._write_buffer(call, value.id, value.address, value.offset)
+        elif type(value) is np.ndarray and (value.dtype, value.shape) == self._fitting:
+            self._upload_later(call, value, value, None)
         elif _is_null(value):
             self._allow_null()
         elif type(value) is daxa.BufferId:
@@ -132,13 +144,27 @@ class PointerField(IdField):
         return is_integer or type(value) is Address
 
     def _write_buffer(self, call: Call, id: daxa.Id, address: int, start: int) -> None:
+        if start % self.alignment:
+            raise daxa.UsageError(
+                f"{self._what} got a part that starts at byte {start} of its array, and the "
+                f"shader takes its address for a multiple of {self.alignment}. Start at a whole "
+                "element, or declare a smaller alignment."
+            )
         call.ids.append(id)
         _pack_u64(call.push, self._offset, address)
 
     def _check_elements(self, dtype: np.dtype[Any], shape: tuple[int, ...]) -> None:
         field = self._field
-        # A block that ends in an array of no length has no dtype to compare with.
-        if field.pointee and not any(0 in each.shape for each in field.pointee.fields):
+        if field.pointee and any(0 in each.shape for each in field.pointee.fields):
+            # No dtype describes a block that ends in an array of no length. Bytes may be anything.
+            numbers = _numbers_in(field.pointee)
+            if not dtype.names and dtype.newbyteorder("=") not in (*numbers, np.uint8):
+                raise daxa.UsageError(
+                    f"{self._what} points to {field.pointee.type_name}, which has only "
+                    f"{' and '.join(map(str, numbers))}, and the array has {dtype}. Make the array "
+                    "with the shader's type, or pass its bytes as uint8."
+                )
+        elif field.pointee:
             if difference := field.mismatch(dtype.newbyteorder("=")):
                 raise daxa.UsageError(
                     f"the dtype of {self._what} does not fit: {difference}. Make the array with "
@@ -220,10 +246,21 @@ def _is_null(value: Any) -> bool:
     return value is None or (isinstance(value, int) and value == 0)
 
 
+def _repeats_elements(data: NDArray[Any]) -> bool:
+    axes = zip(data.shape, data.strides, strict=True)
+    return data.size > 0 and any(length > 1 and not stride for length, stride in axes)
+
+
 def _can_update(value: Any, data: NDArray[Any]) -> bool:
     if not data.flags.writeable:
         return False
     return value is data or np.may_share_memory(data, checks.array(value))
+
+
+def _numbers_in(field: daxa.BlockField) -> list[np.dtype[Any]]:
+    if field.dtype is not None:
+        return [field.dtype]
+    return list(dict.fromkeys(dtype for each in field.fields for dtype in _numbers_in(each)))
 
 
 def _holds_whole_elements(shape: tuple[int, ...], count: int, is_struct: bool) -> bool:
