@@ -185,6 +185,7 @@ def test_a_pipeline_is_set_again_after_a_pass_with_depth(device):
                 rp.draw(3)
             with cmd.render_pass(depth=depth) as rp:
                 rp.set_depth_bias(1)
+            cmd.barrier()
     assert seen.read()[0] > 0
 
 

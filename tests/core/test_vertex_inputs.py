@@ -239,6 +239,7 @@ def test_mistakes_in_a_draw(device):
             refused("do not fit", rp.set_vertex_buffer, 0, vertices, offset=96)
             refused("slot, which comes first", rp.set_vertex_buffer, vertices, 0)
         refused("this render pass has ended", rp.draw, 1)
+        cmd.barrier()
         with cmd.render_pass(color=target) as rp:
             rp.set_pipeline(pipeline)
             refused("vertex buffer 0, which is not set", rp.draw, 3)

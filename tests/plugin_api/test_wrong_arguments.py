@@ -108,7 +108,10 @@ def interface(call, device, ids):
             call(edit_struct, value, call(entry, "a", call(pair, 0, 1)))
             call(viewer.show)
         cmd = device.create_command_recorder()
-        call(gui.draw, cmd, ids["image"])
+        try:
+            call(gui.draw, cmd, ids["image"])
+        finally:
+            cmd.discard()
 
 
 def bind_groups(call, device, ids):
