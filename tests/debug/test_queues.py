@@ -42,6 +42,14 @@ def test_what_needs_no_order(bench):
         assert bench.report() == ""
 
 
+def test_one_word_of_a_large_buffer(glsl_bench):
+    data = glsl_bench.buffer(words=1 << 18)
+    submit(glsl_bench, "compute", glsl_bench.step(WRITE, data, 200_001, 100))
+    submit(glsl_bench, "main", glsl_bench.step(READ, data, 200_100))
+    assert "read offset 800,400 of" in glsl_bench.report()
+    glsl_bench.device.destroy_buffer(data)
+
+
 def test_an_upload_beside_a_shader(glsl_bench):
     picture, data = glsl_bench.image(), glsl_bench.buffer()
     submit(glsl_bench, "transfer", lambda cmd: cmd.copy_buffer_to_image(data, picture))

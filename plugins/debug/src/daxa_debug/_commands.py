@@ -76,6 +76,7 @@ class CommandLog:
         jobs: Those checks' work, and `job_starts` each one's first job, by its number.
         spared: The times of the deaths while it was open, until it is first submitted. The device
             keeps those resources for that submission.
+        beside_queues: Whether it may run beside the work of another queue.
     """
 
     def __init__(
@@ -87,6 +88,7 @@ class CommandLog:
         self.jobs: list[Job] = []
         self.job_starts: dict[int, int] = {}
         self.spared = range(resources.deaths + 1, resources.deaths + 1)
+        self.beside_queues = False
         self._declaration: Declaration | None = None
         # The open pass, and whether a check was recorded before it.
         self._pass: Command | None = None

@@ -19,7 +19,8 @@ from ._stages import orders_everything
 from ._workspace import ENTRY_WORDS, Shared, Workspace
 
 Words = NDArray[np.uint32]
-# A command between two barriers can only meet another queue's, so it marks fewer blocks.
+# A command between two barriers can only meet another queue's, so it marks fewer blocks
+# unless the program uses other queues.
 _LONE_BLOCK_BITS, _LEAST_BLOCK_BITS = 10, 4
 # The marks are sized for a command that uses this many resources whole, with room to spare.
 _MARKS_PER_BLOCK = 8
@@ -106,9 +107,11 @@ class Execution:
         }
         room = protocol.MAX_MARKS // _MARKS_PER_BLOCK
         some = max(_LEAST_BLOCK_BITS, (room // len(self.log.numbered)).bit_length() - 1)
+        if not self.log.beside_queues:
+            some = min(some, _LONE_BLOCK_BITS)
         many = max(_LEAST_BLOCK_BITS, (2 * room // max(len(crowded), 2)).bit_length() - 1)
         return [
-            0 if not each.rewritten else many if each in crowded else min(some, _LONE_BLOCK_BITS)
+            0 if not each.rewritten else many if each in crowded else some
             for each in self.log.numbered
         ]
 

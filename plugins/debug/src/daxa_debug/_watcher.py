@@ -65,6 +65,7 @@ class DeviceWatcher:
         self._running: list[_Submission] = []
         self._history = History(self._resources)
         self._serial = 0
+        self._uses_queues = False
         # Whether it is making buffers of its own, which no shader may point to.
         self._allocating = False
 
@@ -104,6 +105,7 @@ class DeviceWatcher:
         return self._workspaces[queue]
 
     def begin(self, queue: Queue, commands: int) -> CommandLog:
+        self._uses_queues |= queue is not Queue.MAIN
         return CommandLog(self._resources, lambda: self._workspace(queue), commands)
 
     def submitting(self, queue: Queue, lists: Sequence[CommandLog]) -> list[Around | None]:
@@ -115,7 +117,7 @@ class DeviceWatcher:
         self._allocating, shown = True, None
         try:
             for log in lists:
-                execution = None
+                execution, log.beside_queues = None, self._uses_queues
                 if log.numbered:
                     workspace = self._workspace(queue)
                     snapshot = self._resources.snapshot(log.spared)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from .builder import Builder, Value
 from .flow import Flow
 from .index import BLOCK_CLASSES, Index, Path, Step
 from .origins import Origins
+from .parts import Parts
 from .runtime import Runtime
 from .sites import Sites
 
@@ -37,6 +39,7 @@ class Tools:
     origins: Origins
     runtime: Runtime
     sites: Sites
+    parts: Parts
 
 
 def reaches_resource(index: Index, pointer: int) -> bool:
@@ -157,11 +160,19 @@ def _leave_footprint(
     index, (op, args) = tools.index, tools.index.pointee(pointer)
     unit = min(index.unit(args[0]), 4)
     shift = unit.bit_length() - 1
+    parts = [range(index.size(args[0], path.marks))]
     # A column of a row-major matrix has gaps, which are other columns.
-    has_gaps = op == Op.TypeVector and Decoration.RowMajor in path.marks
-    units = 1 if has_gaps else index.size(args[0], path.marks) // unit
+    if op == Op.TypeVector and Decoration.RowMajor in path.marks:
+        parts = [range(unit)]
+    elif mode is Mode.READ:
+        parts = tools.parts.read_through(pointer, path.marks)
     how = mode << protocol.MODE_SHIFT | shift << protocol.LEVEL_SHIFT
     touch = tools.runtime.touch(site, key | how)
-    for first in range(0, units, _UNITS_PER_MARK)[:_MOST_MARKS]:
-        count = min(units - first, _UNITS_PER_MARK)
-        tools.runtime.mark(touch, (offset >> shift) + first, count, total >> shift)
+    units = [range(part.start >> shift, part.stop >> shift) for part in parts]
+    runs = (
+        each[n : n + _UNITS_PER_MARK]
+        for each in units
+        for n in range(0, len(each), _UNITS_PER_MARK)
+    )
+    for run in itertools.islice(runs, _MOST_MARKS):
+        tools.runtime.mark(touch, (offset >> shift) + run.start, len(run), total >> shift)

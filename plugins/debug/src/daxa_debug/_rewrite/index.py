@@ -138,6 +138,9 @@ class Index:
     def offset(self, struct: Instruction, member: int) -> int:
         return self._member_decorations[struct.args[0], member].get(Decoration.Offset, 0)
 
+    def member_marks(self, struct: Instruction, member: int) -> dict[int, int]:
+        return self._member_decorations[struct.args[0], member]
+
     def stride(self, container: Instruction, marks: dict[int, int]) -> int:
         """The bytes between the elements of an array, a matrix or a vector."""
         if container.op in ARRAYS:

@@ -38,6 +38,7 @@ from .index import Index, Step
 from .invocations import Invocation
 from .memory import Memory
 from .origins import Origins
+from .parts import Parts
 from .runtime import Runtime
 from .sites import Sites
 
@@ -107,7 +108,8 @@ class _Rewriter:
         memory = Memory(code, target.own_set, target.known, Capability.Int64 in target.capabilities)
         self._runtime = Runtime(memory, self._invocation, self._first_site)
         self._sites = Sites(module, shader, rewritten)
-        self._tools = Tools(code, index, flow, self._origins, self._runtime, self._sites)
+        parts = Parts(index, (each for id in self._reached for each in self._functions[id]))
+        self._tools = Tools(code, index, flow, self._origins, self._runtime, self._sites, parts)
         imports = [each for each in module.declarations if each.op == Op.ExtInstImport]
         self._standard_sets = {e.args[0] for e in imports if e.text(1) == "GLSL.std.450"}
         self._print_sets = {e.args[0] for e in imports if e.text(1) == prints.INSTRUCTION_SET}
