@@ -16,10 +16,8 @@ using namespace daxa;
 #define DAXA_DECL_PUSH_CONSTANT(STRUCT, NAME) [[vk::push_constant]] ConstantBuffer<STRUCT> NAME;
 #define DAXA_DECL_UNIFORM_BUFFER(SLOT) [[vk::binding(SLOT, DAXA_UNIFORM_BUFFER_SET)]] cbuffer
 
-// Debugging reports this format as a fault. The macro is variadic for the commas of generics.
-#ifdef DAXA_DEBUG
-#define daxa_assert(...) do { if (!(__VA_ARGS__)) printf("daxa_assert"); } while (false)
-#else
+// For debugging it is the module's function. The macro is variadic for the commas of generics.
+#ifndef DAXA_DEBUG
 #define daxa_assert(...) do {} while (false)
 #endif
 

@@ -9,3 +9,6 @@
 #include <daxa/hlsl/ids.slang>
 #include <daxa/hlsl/buffers.slang>
 #include <daxa/hlsl/textures.slang>
+
+// Debugging reports this format as a fault. Slang would give a macro's statement no line of the user's.
+[ForceInline] void daxa_assert(bool daxa_holds) { if (!daxa_holds) printf("daxa_assert"); }
