@@ -1,4 +1,4 @@
-"""Ids that are null, stale or of the wrong kind, and views that are not what the shader declared."""
+"""Ids that are null, stale or of the wrong kind, and views that do not fit the shader."""
 
 import numpy as np
 import pytest

@@ -47,16 +47,17 @@ def draw(device):
         color_formats=["R32_SFLOAT"],
     )
     columns = device.create_buffer(data=np.float32([0, 1, 2, 3]), name="columns")
-    target = daxa.Attachment(device.create_image(format="R32_SFLOAT", size=(4, 1)), clear=0)
+    target = device.create_image(format="R32_SFLOAT", size=(4, 1))
+    cleared = daxa.Attachment(target, clear=0)
 
     def run(indices, command, *arguments, **options):
         listed = device.create_buffer(data=np.uint32(indices))
-        with device.record() as cmd, cmd.render_pass(color=[target]) as rp:
+        with device.record() as cmd, cmd.render_pass(color=[cleared]) as rp:
             rp.set_pipeline(pipeline)
             rp.set_vertex_buffer(0, columns)
             rp.set_index_buffer(listed)
             getattr(rp, command)(*arguments, **options)
-        return fault(device.wait_idle), device.read_image(target.image).ravel().tolist()
+        return fault(device.wait_idle), device.read_image(target).ravel().tolist()
 
     return run
 

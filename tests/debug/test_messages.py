@@ -75,7 +75,7 @@ def test_it_comes_once_at_the_next_wait_and_each_time_a_list_runs(device, store,
     heights, image = device.create_buffer(28), device.create_image(format="R8_UNORM", size=(1, 1))
     recorder = device.create_command_recorder()
     store.record(recorder, heights=heights)
-    commands = recorder.finish()
+    commands = recorder.complete()
     for _ in range(2):
         submission = device.submit([commands])
         wait = {

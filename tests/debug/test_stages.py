@@ -50,7 +50,8 @@ void main() {
 struct Corner { float4 at : SV_Position; };
 struct Work { uint unused; };
 groupshared Work work;
-[shader("vertex")] Corner place(uint v : SV_VulkanVertexID) { return {CORNER(v) + ZERO(1, v == 2)}; }
+[shader("vertex")]
+Corner place(uint v : SV_VulkanVertexID) { return {CORNER(v) + ZERO(1, v == 2)}; }
 [shader("fragment")] float shade(Corner corner) : SV_Target {
     float color = 5 + ZERO(2, all(int2(corner.at.xy) == int2(1, 2)));
     if (push.stage == 2 && all(int2(corner.at.xy) == int2(1, 2)) && color == 5) discard;
@@ -189,7 +190,10 @@ def holding(device, id):
 def test_a_fault_while_tracing(device, language):
     shader = daxa.Shader(source=RAY_COMMON + TRACING[language], language=language)
     pipeline = rt.create_ray_tracing_pipeline(
-        device, raygen=shader, miss=shader, hit_groups=rt.HitGroup(closest_hit=shader, any_hit=shader)
+        device,
+        raygen=shader,
+        miss=shader,
+        hit_groups=rt.HitGroup(closest_hit=shader, any_hit=shader),
     )
     triangle = rt.Triangles([[-3, -3, 0], [3, -3, 0], [0, 3, 0]], opaque=False)
     scene = rt.create_tlas(device, rt.Instances(rt.create_blas(device, triangle)))

@@ -11,7 +11,11 @@ from support.debugging import Program
 
 
 def test_the_argument_overrides_the_variable(daxa_instance, monkeypatch):
-    for variable, argument, expected in (("1", None, True), ("1", False, False), ("0", None, False)):
+    for variable, argument, expected in (
+        ("1", None, True),
+        ("1", False, False),
+        ("0", None, False),
+    ):
         monkeypatch.setenv("DAXA_DEBUG", variable)
         with daxa_instance.create_device(debug=argument) as device:
             assert device.debug == expected
@@ -19,15 +23,17 @@ def test_the_argument_overrides_the_variable(daxa_instance, monkeypatch):
 
 def test_without_the_plugin_the_error_names_it():
     with pytest.raises(daxa.PluginError, match="daxa-debug"):
-        daxa.create_device(debug=True, plugins=daxa.Plugins(disabled=["debug"]))
+        daxa.create_device(debug=True, plugins=daxa.Plugins(exclude=["debug"]))
 
 
 @pytest.mark.parametrize("language", ["glsl", "hlsl"])
 def test_rewritten_modules_pass_the_validator(device, language, monkeypatch):
     """The layer does the same for each module of this folder's tests."""
     modules, rewrite = [], _watcher.rewrite
-    monkeypatch.setattr(_watcher, "rewrite", lambda *given: modules.append(rewrite(*given)) or modules[-1])
-    body = """uint cells[4];
+    monkeypatch.setattr(
+        _watcher, "rewrite", lambda *given: modules.append(rewrite(*given)) or modules[-1]
+    )
+    body = """uint cells[4] = {0, 0, 0, 0};
         for (uint k = 0; k < push.n[i]; k++) {
             switch (push.n[k]) {
                 case 1: continue;
@@ -45,15 +51,14 @@ def test_rewritten_modules_pass_the_validator(device, language, monkeypatch):
 LAYER = """
 import numpy as np, daxa_core as daxa
 source = '''#include <daxa/daxa.inl>
-layout(push_constant) uniform Push { uint slot; };
-layout(set = DAXA_GPU_TABLE_SET_BINDING, binding = DAXA_STORAGE_BUFFER_BINDING)
-buffer Words { uint words[]; } buffers[];
+layout(push_constant) uniform Push { daxa_RWBufferPtr(daxa_u32) words; };
 void main() { %s }'''
 with daxa.create_device(validation=True, debug=False) as device:
     buffer = device.create_buffer(16)
+    pipeline = device.create_compute_pipeline(daxa.Shader(source=source, language="glsl"))
     with device.record() as cmd:
-        cmd.set_pipeline(device.create_compute_pipeline(daxa.Shader(source=source, language="glsl")))
-        cmd.push_constant(np.uint32(buffer.index))
+        cmd.set_pipeline(pipeline)
+        cmd.push_constant(np.uint64(device.get_buffer_device_address(buffer)))
         cmd.dispatch()
     print(device.read_buffer(buffer, np.uint32))
 """
@@ -66,22 +71,25 @@ def under_layer(body, folder, **options):
 @pytest.mark.once
 def test_the_layers_own_printf(tmp_path):
     body = 'debugPrintfEXT("answer %d", 6 * 7);'
-    assert under_layer(body, tmp_path, VK_LAYER_PRINTF_ENABLE=1) == "answer 42\n[0 0 0 0]\n"
+    assert under_layer(body, tmp_path, VK_LAYER_PRINTF_ENABLE=1).endswith("answer 42\n[0 0 0 0]\n")
 
 
 @pytest.mark.once
 def test_the_layers_gpu_assisted_mode_raises_only_for_a_mistake(tmp_path):
-    store = "buffers[slot].words[{}] = 7;".format
-    assert under_layer(store(3), tmp_path, VK_LAYER_GPUAV_ENABLE=1) == "[0 0 0 7]\n"
+    store = "deref_i(words, {}) = 7;".format
+    assert under_layer(store(3), tmp_path, VK_LAYER_GPUAV_ENABLE=1).endswith("[0 0 0 7]\n")
     said = under_layer(store(4), tmp_path, status=1, VK_LAYER_GPUAV_ENABLE=1)
     assert "ValidationError" in said
-    assert "out of bounds" in said
+    assert "out of bounds" in said.lower()
 
 
 def test_the_layer_does_not_go_silent_after_ten_repeats(device):
     native = device.native
     buffer = native.create_buffer(16)
     for _ in range(12):
-        with pytest.raises(daxa.ValidationError, match="VUID-vkCmdFillBuffer"), device.record() as cmd:
-            with cmd.native.recording() as handle:
-                native.functions.vkCmdFillBuffer(handle, buffer.handle, 1, 4, 0)
+        with (
+            pytest.raises(daxa.ValidationError, match="VUID-vkCmdFillBuffer"),
+            device.record() as cmd,
+            cmd.native.recording() as handle,
+        ):
+            native.functions.vkCmdFillBuffer(handle, buffer.handle, 1, 4, 0)

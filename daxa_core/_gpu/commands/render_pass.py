@@ -203,6 +203,7 @@ class RenderPass(DrawState):
                 buffer, offset, size = self._index_buffer
                 watch.fetch_indices(bytes_of(buffer, False, offset + first * size, count * size))
                 watch.fetch_vertices(self._vertices.uses(None, range(first_instance, ends[1])))
+                watch.watcher.limit_vertices(self._vertices.vertices)
             self._logical.quick.draw_indexed(
                 self._argument, count, instances, first, shift, first_instance
             )
@@ -326,6 +327,7 @@ class RenderPass(DrawState):
                 handle, offset, _ = watch.indirect(listed, record)
                 watch.fetch_vertices(self._vertices.uses(None, None))
                 if size == 20 and self._indices:
+                    watch.watcher.limit_vertices(self._vertices.vertices)
                     indices, start, width = self._index_buffer
                     one = bytes_of(indices, False, start, width)
                     watch.fetch_indices(

@@ -148,6 +148,9 @@ class CommandWatcher(Protocol):
     def use(self, command: str | None, stages: int, uses: Sequence[Use]) -> None:
         """A command uses resources other than through a shader. None stands for the last run."""
 
+    def limit_vertices(self, count: int) -> None:
+        """The last run takes indices from a buffer, and its vertex buffers hold this many."""
+
     def barrier(self, masks: Sequence[Masks]) -> None:
         """One barrier command."""
 

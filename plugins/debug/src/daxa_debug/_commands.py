@@ -31,6 +31,7 @@ class Command:
         rewritten: What is known of its shaders, and `bound` of their descriptors.
         preferred: The placed buffers that its pointers are taken to mean, the likeliest last.
         indirect: Its arguments, if they are in a buffer.
+        vertices: How many its vertex buffers hold, if its indices might ask for more.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Command:
     bound: Mapping[tuple[int, int], Sequence[BoundResource]] = field(default_factory=dict)
     preferred: Sequence[Resource] = ()
     indirect: Indirect | None = None
+    vertices: int = protocol.WORD
 
     def __str__(self) -> str:
         owner = f" of {self.declaration.name}" if self.declaration else ""
@@ -135,6 +137,10 @@ class CommandLog:
         user = self._run if command is None else self._add(command)
         if user:
             self._note(user, stages, uses)
+
+    def limit_vertices(self, count: int) -> None:
+        if self._run:
+            self._run.vertices = min(count, protocol.WORD)
 
     def _note(self, command: Command, stages: int, uses: Sequence[Use]) -> None:
         # Looking a resource up has the device describe it, which a closing one no longer does.

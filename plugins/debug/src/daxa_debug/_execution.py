@@ -130,6 +130,7 @@ class Execution:
         entries[:, CommandWord.MARK_MASK] = self._marks - 1
         entries[:, CommandWord.BLOCK_BITS] = block_bits
         entries[:, CommandWord.BUFFER_COUNT] = len(self.snapshot.by_address)
+        entries[:, CommandWord.VERTICES] = [each.vertices for each in log.numbered]
         addresses = np.array([workspace.known.address, workspace.found.address], np.uint64)
         entries[:, CommandWord.KNOWN_LOW : CommandWord.FOUND_HIGH + 1] = addresses.view(np.uint32)
         preferred: list[tuple[int, int, int]] = []

@@ -103,13 +103,16 @@ class Faults:
             Check.INDEX: self._index,
             Check.ID: self._id,
             Check.TEXEL: self._texel,
+            Check.VERTEX: self._vertex,
         }
         describe = describers.get(site.check)
         cause = describe(command, site, *numbers) if describe else _Cause("failed daxa_assert", "")
         summary = f"{reports.place(site)} {cause.deed}."
         others = f", and {count - 1:,} more" if count > 1 else ""
         outcome = "The shader went on."
-        if describe and site.mode.writes:
+        if site.check is Check.VERTEX:
+            outcome = "Its inputs were undefined."
+        elif describe and site.mode.writes:
             outcome = "The writes were dropped." if others else "The write was dropped."
         elif describe:
             outcome = "The reads gave zero." if others else "The read gave zero."
@@ -216,6 +219,12 @@ class Faults:
         sides = " by ".join(map(str, size))
         deed = f"{_VERBS[site.mode]} texel ({place}) of {mip}{label}, which has {sides}"
         return _Cause(deed, remedy, key)
+
+    def _vertex(self, command: Command, site: Site, index: int, held: int, *unused: int) -> _Cause:
+        return _Cause(
+            f"was run for vertex {_signed(index):,}, and the vertex buffers hold {held:,}",
+            "Check the indices, their type and vertex_offset, and the dtype in vertex_inputs.",
+        )
 
     def _label(self, resource: Resource) -> str:
         if resource.view and resource.view.image != resource.id:

@@ -46,6 +46,8 @@ class CommandWord(enum.IntEnum):
     KNOWN_LOW, KNOWN_HIGH, FOUND_LOW, FOUND_HIGH = 8, 9, 10, 11
     # How many entries `Known.by_address` has.
     BUFFER_COUNT = 12
+    # How many vertices its buffers hold, or all ones.
+    VERTICES = 13
 
 
 class Space(enum.IntEnum):
@@ -161,6 +163,7 @@ class Check(enum.Enum):
     INDEX = "the index; the length"
     ID = "its origin (two words)"
     TEXEL = "the resource's key under the mip level; x; y; z"
+    VERTEX = "the index; how many the buffers hold"
     ASSERT = "none"
     PRINT = "it has no fault"
 

@@ -125,7 +125,7 @@ class Workspace:
         self._shared, native, limits = shared, shared.native, shared.limits
         self.checks_indirect = shared.checks_indirect
         self.most_reach: int = limits.max_storage_buffer_range
-        self.stride: int = max(64, limits.min_uniform_buffer_offset_alignment)
+        self.stride: int = max(128, limits.min_uniform_buffer_offset_alignment)
         tables = 16 * shared.layout.size
         tables += -tables % self.stride
         self.first_entry = tables // 4

@@ -140,6 +140,11 @@ class Runtime:
             for variable, value in zip(kept, (base, *found), strict=True):
                 variable.store(value)
 
+    def check_vertex(self, site: int) -> None:
+        """The device has fetched a vertex's inputs already, so this can only report."""
+        index, held = self.invocation.number()[0], self.memory.command(CommandWord.VERTICES)
+        self.require((index < held) | held.equals(protocol.WORD), site, index, held)
+
     def check_pushed_pointer(
         self, key: Hashable, field: Callable[[], Value], site: int, *access: Value | int
     ) -> Value:

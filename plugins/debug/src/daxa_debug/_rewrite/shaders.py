@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from daxa_core import CompiledShader
+from daxa_core import CompiledShader, ShaderStage
 from daxa_core.spirv import (
     ACCESS_CHAINS,
     ATOMICS,
@@ -21,7 +21,7 @@ from daxa_core.spirv import (
 )
 
 from .. import _protocol as protocol
-from .._protocol import Mode, Rewritten
+from .._protocol import Check, Mode, Rewritten
 from . import blocks, prints
 from .accesses import (
     Conditions,
@@ -242,8 +242,17 @@ class _Rewriter:
     def _add_start(self, entry: list[Instruction]) -> None:
         self._code.body = []
         self._code.call(self._runtime.start)
+        if self._invocation.stage is ShaderStage.VERTEX and self._has_inputs():
+            self._sites.place = self._called_at[self._reached[0]]
+            self._runtime.check_vertex(self._sites.add(Check.VERTEX))
         place = _after_variables(entry)
         entry[place:place] = self._code.body
+
+    def _has_inputs(self) -> bool:
+        return any(
+            storage == StorageClass.Input and Decoration.Location in self._index.decorations[id]
+            for _, id, storage, *_ in self._module.find(Op.Variable)
+        )
 
     def _write(self, instruction: Instruction) -> None:
         code, index, (op, args) = self._code, self._index, instruction
