@@ -10,6 +10,10 @@ import pytest
 import daxa_core as daxa
 from daxa_core import vk
 from daxa_core._gpu.driver import quirks
+from daxa_core._gpu.driver.adapter import PhysicalDevice
+from daxa_core._gpu.resources.image_info import format_usage
+from daxa_core.spirv import ACCESS_CHAINS, Module, Op
+from support import kernels
 from support.fakes import fake_adapter, fake_formatless_reads
 from support.shaders import ADD, glsl, kernel, struct
 from support.spy import Spy
@@ -103,3 +107,51 @@ def test_a_read_with_no_format_is_judged_by_the_views_format(monkeypatch, kind):
             with pytest.raises(daxa.UsageError, match=r"'source'.*'colours'.*R8G8B8A8_UNORM"):
                 cmd.dispatch()
         assert device.read_image(colours).tolist() == [[[255] * 4]]
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    ("language", "body"),
+    [
+        (
+            "glsl",
+            "textureLod(daxa_sampler2DShadow(push.depth, push.by), vec3(0), 0)"
+            " * textureLod(daxa_sampler2D(push.colour, push.by), vec2(0), 0)",
+        ),
+        (
+            "hlsl",
+            "daxa_Texture2D(float, push.depth)"
+            ".SampleCmpLevelZero(daxa_SamplerComparisonState(push.by), float2(0), 0)"
+            " * daxa_Texture2D(float4, push.colour)"
+            ".SampleLevel(daxa_SamplerState(push.by), float2(0), 0)",
+        ),
+    ],
+)
+def test_for_metal_a_compared_texture_comes_from_an_array_of_its_own(language, body):
+    """SPIRV-Cross gives a whole array the depth type, if one of its textures is compared."""
+    ids = "daxa_ImageViewId depth; daxa_ImageViewId colour; daxa_SamplerId by;"
+    members = f"{ids} daxa_RWBufferPtr(daxa_f32vec4) result;"
+    shader = kernels.shader(members, f"deref(push.result) = {body};", language)
+    module = Module(daxa.compile_shader(shader).spirv)
+    values = module.values()
+
+    def array_read_by(op):
+        (sample,) = module.find_in_code(op)
+        source = values[sample[2]]
+        while source.op in (Op.SampledImage, Op.CopyObject, Op.Load, *ACCESS_CHAINS):
+            source = values[source.args[2]]
+        assert source.op == Op.Variable
+        return source.args[1]
+
+    assert array_read_by(Op.ImageSampleDrefExplicitLod) != array_read_by(Op.ImageSampleExplicitLod)
+
+
+@pytest.mark.parametrize("allowed", [False, True], ids=["most GPUs", "Apple and Arc"])
+def test_storage_in_srgb_is_the_devices_choice(monkeypatch, allowed):
+    real, bit = PhysicalDevice.format_features, vk.FORMAT_FEATURE_STORAGE_IMAGE_BIT
+    monkeypatch.setattr(
+        PhysicalDevice, "format_features", lambda p, format: real(p, format) & ~bit | bit * allowed
+    )
+    with daxa.create_device(validation=False) as device:
+        usage = format_usage(device._logical, daxa.Format.R8G8B8A8_SRGB)
+    assert (daxa.ImageUsage.SHADER_STORAGE in usage) == allowed

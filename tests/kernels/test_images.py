@@ -39,6 +39,20 @@ def test_what_pillow_gives_comes_back_as_pillow_takes_it(device, mode, shown):
         assert back.mode == shown and np.array_equal(back, expected)
 
 
+@pytest.mark.parametrize("kind", ["PNG", "PPM", "TIFF"])
+def test_a_file_of_16_bits_is_fractions_of_white(device, kind):
+    deep, file = PIXELS[..., 0].astype(np.uint16) * 257, io.BytesIO()
+    Image.fromarray(deep).save(file, kind)
+    picture = dk.image(Image.open(file), device=device)
+    assert picture.format.name == "R16_UNORM" and np.array_equal(picture, deep)
+
+
+def test_a_copy_of_an_image_keeps_its_format(device):
+    original = dk.image(PIXELS, format="R8G8B8A8_UINT", device=device)
+    copy = dk.image(original, device=device)
+    assert copy.format is original.format and np.array_equal(copy, PIXELS)
+
+
 def test_deep_pictures_keep_their_numbers_and_show_scaled(device):
     grey = PIXELS[..., 0]
     for pixels, format, shown in [

@@ -149,6 +149,9 @@ def as_pixels(value: Any, what: str) -> NDArray[Any]:
     """The numbers of a Pillow image or an array, if they can be an image's."""
     pillow = sys.modules.get("PIL.Image")
     if pillow and isinstance(value, pillow.Image):
+        # These have at most 16 bits, though Pillow may open them as its 32-bit integers.
+        if value.mode == "I" and value.format in ("PNG", "PPM"):
+            return np.asarray(value).astype(np.uint16)
         has_alpha = value.mode in _WITH_ALPHA or "transparency" in value.info
         if value.mode not in _PLAIN_MODES or (has_alpha and value.mode in ("L", "RGB")):
             grey = "L" if value.mode in ("1", "L", "La") else "RGB"
