@@ -108,6 +108,7 @@ def test_many_faults_give_a_short_message(device, store):
     assert len(said.splitlines()) < 100
 
 
+@pytest.mark.daxa_features("execution")
 def test_closing_a_device_raises_what_nobody_waited_for(daxa_instance, device):
     own = daxa_instance.create_device(debug=True)
     pipeline = own.create_compute_pipeline(compute_shader("glsl", MEMBERS, STORE, size=8))

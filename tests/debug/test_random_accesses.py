@@ -62,7 +62,7 @@ def test_each_bad_access_is_reported_and_no_good_one(device, seed):
         at, bad, total = [], {}, 0
         for n, (place, deed) in enumerate(accesses):
             which = given[place]
-            leap = (random.choice(addresses) - addresses[which]) // 4
+            leap = (addresses[random.integers(len(buffers))] - addresses[which]) // 4
             length, wild = len(model[which]), random.integers(-(2**31), 2**31)
             choices = [0, length - 1, *random.integers(length, size=6), length, -1, leap, wild]
             at.append(index := int(random.choice(choices)))
