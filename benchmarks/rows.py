@@ -8,6 +8,7 @@ PEERS = ("wgpu", "slangpy")
 Results = dict[tuple[str, str], list[float]]
 # How far the ratio of two medians may be from the median of the rounds' ratios.
 _TOLERANCE = 1.1
+_CORES = ("two cores", "one core")
 
 
 class Row(NamedTuple):
@@ -28,6 +29,8 @@ ROWS = {
     "create": Row("Create and destroy a buffer"),
     "create new": Row("The same, of a new size each time"),
     "start": Row("Start of process to first result"),
+    "cold glsl": Row("The same with empty caches, so with a compile: GLSL in Daxa"),
+    "cold hlsl": Row("The same with empty caches: HLSL in Daxa"),
     "small buffers": Row("Create 500 buffers of 1 KiB with data, staged"),
     "small images": Row("Create 500 images of 32 by 32 with data, staged"),
     "small writes": Row("A frame of 100 small writes and a dispatch, staged"),
@@ -54,6 +57,9 @@ ROWS = {
     "images growth": Row("Create images with data, staged", ("500 images", "5,000 images")),
     "writes growth": Row("A frame of small writes, staged", ("100 writes", "1,000 writes")),
     "staged growth": Row("Up and back, staged", ("64 MiB", "640 MiB")),
+    "cores glsl": Row("Compile 32 GLSL shaders, with the start of the workers", _CORES),
+    "cores hlsl": Row("The same in HLSL", _CORES),
+    "cores running": Row("32 GLSL shaders on workers that are running, as in hot reload", _CORES),
 }
 # The device is idle while these are timed, so all contenders can have the very same core.
 ON_ONE_CORE = {"dispatches", "draws", "structs", "create", "create new"}

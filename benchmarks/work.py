@@ -7,10 +7,12 @@ and then for each sample does the work, checks the result and yields the seconds
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -126,9 +128,9 @@ def saxpy_samples(
         yield clock.seconds / calls
 
 
-def first_results(program: str, expected: str = "7") -> Samples:
+def first_results(program: str, expected: str = "7", *arguments: str) -> Samples:
     """From the start of a process to the line that it prints."""
-    command = [sys.executable, HERE / "first_result" / program]
+    command = [sys.executable, HERE / "first_result" / program, *arguments]
     while True:
         with Clock() as clock:
             process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
@@ -136,6 +138,18 @@ def first_results(program: str, expected: str = "7") -> Samples:
         process.communicate()
         check(line.strip(), expected)
         yield clock.seconds
+
+
+def cold_results(program: str, *arguments: str) -> Samples:
+    """The same with an empty cache for the library. The driver's own stays."""
+    samples = first_results(program, "7", *arguments)
+    while True:
+        with (
+            tempfile.TemporaryDirectory() as empty,
+            mock.patch.dict(os.environ, BENCH_CACHE=empty, DAXA_CACHE_DIR=empty),
+        ):
+            seconds = next(samples)
+        yield seconds
 
 
 def submit_time(submit: Callable[[], object], wait: Callable[[], object]) -> float:

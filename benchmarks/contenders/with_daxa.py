@@ -3,6 +3,8 @@
 import functools
 import itertools
 import os
+import subprocess
+import sys
 from unittest import mock
 
 import numpy as np
@@ -144,7 +146,21 @@ def creations(sizes: list[int]) -> Samples:
             yield clock.seconds / len(sizes)
 
 
-way("start", "", "with_daxa.py")(work.first_results)
+way("start", "", "with_daxa.py", "7", "add.glsl")(work.first_results)
+way("cold glsl", "", "with_daxa.py", "add.glsl")(work.cold_results)
+way("cold hlsl", "", "with_daxa.py", "add.hlsl")(work.cold_results)
+
+
+@way("cores glsl", "two cores", "kernel.glsl", "2")
+@way("cores glsl", "one core", "kernel.glsl", "1")
+@way("cores hlsl", "two cores", "kernel.hlsl", "2")
+@way("cores hlsl", "one core", "kernel.hlsl", "1")
+@way("cores running", "two cores", "kernel.glsl", "2", "running")
+@way("cores running", "one core", "kernel.glsl", "1", "running")
+def compiles(shader: str, *arguments: str) -> Samples:
+    command = [sys.executable, work.HERE / "compile_many.py", SHADERS / shader, *arguments]
+    while True:
+        yield float(subprocess.check_output(command))
 
 
 @way("upload", "", True)

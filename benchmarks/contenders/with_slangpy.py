@@ -204,6 +204,8 @@ def creations(sizes: list[int]) -> Samples:
 
 
 way("start", "", "with_slangpy.py")(work.first_results)
+way("cold glsl", "", "with_slangpy.py")(work.cold_results)
+way("cold hlsl", "", "with_slangpy.py")(work.cold_results)
 
 
 @way("upload", "device memory", True, spy.MemoryType.device_local)

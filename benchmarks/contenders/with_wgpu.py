@@ -185,6 +185,8 @@ def creations(sizes: list[int]) -> Samples:
 
 
 way("start", "", "with_wgpu.py")(work.first_results)
+way("cold glsl", "", "with_wgpu.py")(work.cold_results)
+way("cold hlsl", "", "with_wgpu.py")(work.cold_results)
 MAPPED = USAGE | wgpu.BufferUsage.MAP_READ | wgpu.BufferUsage.MAP_WRITE
 
 
