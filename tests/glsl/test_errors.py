@@ -156,6 +156,9 @@ def test_what_crashes_glslang_leaves_the_next_compile_working():
         ("push.x[1] = 2.0;", "element i of push.x is deref_i(push.x, i)"),
         ("float y = 2 * push.x[1];", "deref_i(push.x, i)"),
         ("float y = push.z; y = nope;", "'z' : no such field"),
+        ("*push.x = 1.0;", "is deref(p)"),
+        ("float y = push.x;", "is deref(p)"),
+        ("deref(push.n) = 1;", "its argument is no pointer"),
         ("push.n = 1;", "can't modify a uniform"),
     ],
 )

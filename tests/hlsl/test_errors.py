@@ -50,6 +50,7 @@ def test_an_include_cycle():
     ("text", "lines"),
     [
         ("#include <gone.h>\nGone a;\n", [1]),
+        ("void f() { Gone a;\na += 1;\na.x = 2; }\n", [1]),
         ("import gone;\nGone a;\n", [1]),
         ("struct S { Gone(uint) p; };\nS s; int f() { return s.p; }\n", [1]),
         (

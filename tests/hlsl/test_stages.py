@@ -50,6 +50,17 @@ def test_a_macro_may_make_the_entry_point():
     assert size_of(text + '\nvoid say() { printf("void main() [shader"); }') == 6
 
 
+def test_neither_a_method_nor_a_string_passes_for_main():
+    text = 'struct Job { void main() { printf("} void main ("); } };\n'
+    assert size_of(text + marked("work", 4)) == 4
+
+
+def test_an_entry_point_in_a_namespace():
+    text = f"namespace done {{}} namespace a::b {{ namespace c {{ {marked('work', 4)} }} }}"
+    assert size_of(text) == size_of(text, entry_point="a::b::c::work") == 4
+    assert "a::b::c::work (compute)" in str(refused(text, entry_point="work"))
+
+
 def test_two_functions_of_a_stage_need_a_name():
     message = str(refused(marked("first", 1) + marked("second", 1)))
     assert "entry_point=" in message

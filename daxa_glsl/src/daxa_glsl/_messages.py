@@ -72,9 +72,14 @@ class Messages:
                     f"Put DAXA_DECL_BUFFER_PTR({pointee}) after that type, or "
                     f"DAXA_FWD_DECL_BUFFER_PTR({pointee}) before this line."
                 )
-        if "syntax error" in message:
-            return ""
         pointers = set(_POINTER.findall(code))
+        if "unexpected STAR" in message or "from 'pointer'" in message:
+            if not re.search(r"\w \[", text):
+                return "In GLSL, what a pointer p points to is deref(p)."
+        elif "syntax error" in message:
+            return ""
+        elif message.startswith("'value' :") and "swizzle" in message:
+            return "If that comes from deref or deref_i, its argument is no pointer."
         for path, name in re.findall(r"\b((?:\w+ \. )*)(\w+) \[", text):
             if name in pointers:
                 pointer = path.replace(" ", "") + name

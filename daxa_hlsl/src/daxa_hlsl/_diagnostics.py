@@ -28,6 +28,7 @@ _NO_MODULE, _CYCLIC_INCLUDE, _UNDEFINED, _UNKNOWN_ATTRIBUTE = 1, 15302, 30015, 3
 READS_MESH_OUTPUT, _INTERNAL = 54005, (99997, 99999)
 # The assertion that fails on pointers in a copy of a push constant.
 FAULT_IN_COPY = "structType"
+_NO_L_VALUE = (30011, 30047)
 _SYNTAX = range(20000, 30000)
 # Said after the real cause, and adding nothing to it.
 _AFTERMATH = re.compile(
@@ -74,7 +75,9 @@ class Log:
         for each in errors:
             said = [earlier.diagnostic.message for earlier in causes]
             is_repeat = each.code == _UNDEFINED and each.diagnostic.message in said
-            if not is_repeat and not _AFTERMATH.search(each.diagnostic.message):
+            # A variable of an undefined type cannot be assigned.
+            follows = each.code in _NO_L_VALUE and any(e.code == _UNDEFINED for e in causes)
+            if not is_repeat and not follows and not _AFTERMATH.search(each.diagnostic.message):
                 causes.append(self._with_advice(each))
             if each.code in _SYNTAX or each.code == _NO_MODULE:  # All after it is suspect.
                 break
