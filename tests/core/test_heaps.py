@@ -174,3 +174,15 @@ def test_the_shim_neither_loses_mapped_memory_nor_runs_out(device):
         for _ in range(20):
             held.append(device.native.create_buffer(300 * MIB))
     assert len(held) == 10
+
+
+@pytest.mark.radv
+def test_a_radeons_uncached_memory_is_read_through_staging(monkeypatch):
+    spy = Spy(monkeypatch)
+    with daxa.create_device(validation=True, force_staging=False) as device:
+        for memory, is_cached in ((UPLOAD, False), (daxa.Memory.HOST, True)):
+            buffer = device.create_buffer(64, memory=memory)
+            assert device.memory_location(buffer).host_cached == is_cached
+            spy.calls.clear()
+            device.read_buffer(buffer, np.uint32)
+            assert ("vkCmdCopyBuffer" in spy.calls) != is_cached

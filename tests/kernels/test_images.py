@@ -50,6 +50,7 @@ def test_a_file_of_16_bits_is_fractions_of_white(device, kind):
 def test_a_copy_of_an_image_keeps_its_format(device):
     original = dk.image(PIXELS, format="R8G8B8A8_UINT", device=device)
     copy = dk.image(original, device=device)
+    assert not device.info_image(copy.id).mutable_format, "it would lose its compression"
     assert copy.format is original.format and np.array_equal(copy, PIXELS)
 
 

@@ -31,7 +31,7 @@ class Image:
 
     Attributes:
         device: The device that has it.
-        id: Its id, valid while it lives.
+        id: Its id, valid while it lives. Its views can have no other format.
         format: Its format, which has four channels where the pixels had three.
         shape: That of the pixels that it was made from: (height, width) or (height, width,
             channels), with a volume's depth in front.
@@ -47,7 +47,11 @@ class Image:
         self.dtype = self.format.dtype
         make_room(device, pixels.nbytes)
         self.id = device.create_image(
-            format=self.format, data=self._texels(pixels), dimensions=len(self.size), name=name
+            format=self.format,
+            data=self._texels(pixels),
+            dimensions=len(self.size),
+            view_formats=(),  # So that a GPU can compress what shaders write to it.
+            name=name,
         )
         self._owned = device.native.own_id(self.id)
 
