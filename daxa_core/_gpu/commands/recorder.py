@@ -97,6 +97,7 @@ class CommandRecorder(TransferCommands):
                 self._contents.watch = Watch(
                     watcher, logical, table, recording, self._contents.sets
                 )
+                self._resume()
             if name:
                 logical.set_name(vk.OBJECT_TYPE_COMMAND_BUFFER, self._recording.handle, name)
 

@@ -48,6 +48,12 @@ class Watch:
         self._told = 0
         # Of the last run: its pipeline and build, and the watcher's set with its offsets.
         self._last: Any = None
+        self._pushed = b""
+
+    def push(self, *arguments: Any) -> None:
+        """Stands in for `vkCmdPushConstants`, whose last argument is the data."""
+        self._logical.quick.push(*arguments)
+        self._pushed = bytes(arguments[-1])
 
     def run(self, command: str, pipeline: Pipeline, program: Program, named: list[int]) -> None:
         sets, table_set = self._sets, len(program._layouts)
@@ -59,7 +65,7 @@ class Watch:
         for index in range(table_set):
             if index in sets.bound:
                 bound |= {(index, slot): each for slot, each in sets.bound[index].resources.items()}
-        own = self.watcher.run(command, program._note, named[self._told :], bound)
+        own = self.watcher.run(command, program._note, named[self._told :], bound, self._pushed)
         self._told, self._last = len(named), (pipeline, program, own)
         self._bind_own()
 

@@ -129,6 +129,7 @@ class CommandWatcher(Protocol):
         note: Any,
         named: Sequence[int],
         bound: Mapping[tuple[int, int], Sequence[BoundResource]],
+        pushed: bytes,
     ) -> tuple[int, Sequence[int]]:
         """A pipeline runs. Returns the watcher's `VkDescriptorSet` and its dynamic offsets.
 
@@ -137,6 +138,7 @@ class CommandWatcher(Protocol):
             note: What `Watcher.rewrite` returned for the pipeline.
             named: The ids that were named since the last run.
             bound: What the descriptors outside the table hold, by (set, slot).
+            pushed: The last push constants.
         """
 
     def indirect(self, arguments: Indirect) -> tuple[int, int, int] | None:

@@ -30,6 +30,7 @@ class Command:
         uses: What it uses other than through shaders, with the stages.
         rewritten: What is known of its shaders, and `bound` of their descriptors.
         preferred: The placed buffers that its pointers are taken to mean, the likeliest last.
+        bases: The values of the pointers in `Rewritten.pushed`.
         indirect: Its arguments, if they are in a buffer.
         vertices: How many its vertex buffers hold, if its indices might ask for more.
     """
@@ -42,6 +43,7 @@ class Command:
     rewritten: Rewritten | None = None
     bound: Mapping[tuple[int, int], Sequence[BoundResource]] = field(default_factory=dict)
     preferred: Sequence[Resource] = ()
+    bases: Sequence[int] = ()
     indirect: Indirect | None = None
     vertices: int = protocol.WORD
 
@@ -123,6 +125,7 @@ class CommandLog:
         note: Rewritten,
         named: Sequence[int],
         bound: Mapping[tuple[int, int], Sequence[BoundResource]],
+        pushed: bytes,
     ) -> tuple[int, Sequence[int]]:
         run = self._run = self._add(command)
         if named:
@@ -130,6 +133,7 @@ class CommandLog:
         # A graph names all of its resources at once, so within a task only its own count.
         run.preferred = (self._declared + self._named * (not self._declaration))[-_MOST_PREFERRED:]
         run.rewritten, run.bound = note, bound
+        run.bases = [int.from_bytes(pushed[at : at + 8], "little") for at in note.pushed]
         workspace = self._workspace()
         return workspace.set, [self._number(run) * workspace.stride]
 

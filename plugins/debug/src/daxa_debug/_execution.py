@@ -12,11 +12,11 @@ from daxa_core import Memory
 
 from . import _protocol as protocol
 from ._commands import Barrier, Command, CommandLog, Job
-from ._protocol import CommandWord, Space
+from ._protocol import ENTRY_WORDS, CommandWord, Space
 from ._resources import Snapshot
 from ._rewrite.indirect import COUNT_SHIFT
 from ._stages import orders_everything
-from ._workspace import ENTRY_WORDS, Shared, Workspace
+from ._workspace import Shared, Workspace
 
 Words = NDArray[np.uint32]
 # A command between two barriers can only meet another queue's, so it marks fewer blocks
@@ -133,6 +133,7 @@ class Execution:
         entries[:, CommandWord.VERTICES] = [each.vertices for each in log.numbered]
         addresses = np.array([workspace.known.address, workspace.found.address], np.uint64)
         entries[:, CommandWord.KNOWN_LOW : CommandWord.FOUND_HIGH + 1] = addresses.view(np.uint32)
+        entries[:, protocol.FIRST_PUSHED : ENTRY_WORDS] = self._pushed_extents()
         preferred: list[tuple[int, int, int]] = []
         for entry, command in zip(entries, log.numbered, strict=True):
             if (
@@ -156,6 +157,16 @@ class Execution:
             protocol.extents(*np.array(preferred, np.uint64).reshape(-1, 3).T),
         )
         yield 4 * layout.jobs, np.array([_job_words(job) for job in log.jobs], np.uint32)
+
+    def _pushed_extents(self) -> Words:
+        """They spare each invocation a search, which it still makes if they do not fit."""
+        commands, listed = self.log.numbered, self.snapshot.by_address
+        bases = np.zeros((len(commands), protocol.MAX_PUSHED), np.uint64)
+        for row, command in zip(bases, commands, strict=True):
+            if not command.preferred:
+                row[: len(command.bases)] = command.bases
+        places = np.searchsorted(listed.view(np.uint64)[:, 0], bases, "right")
+        return np.concatenate([np.zeros((1, 4), np.uint32), listed])[places].reshape(len(bases), -1)
 
     def before(self, commands: int) -> None:
         shared, workspace = self._shared, self._workspace

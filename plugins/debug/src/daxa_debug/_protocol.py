@@ -50,6 +50,11 @@ class CommandWord(enum.IntEnum):
     VERTICES = 13
 
 
+# After those come the `extents` of the buffers that its first pushed pointers are in, or zeros.
+FIRST_PUSHED, MAX_PUSHED = 16, 10
+ENTRY_WORDS = FIRST_PUSHED + 4 * MAX_PUSHED
+
+
 class Space(enum.IntEnum):
     """What a resource's number counts. A resource's key is `space << INDEX_BITS | number`."""
 
@@ -206,6 +211,7 @@ class Rewritten:
     Attributes:
         sites: By their numbers.
         bound: The set, slot and name of each descriptor outside the table that they use.
+        pushed: The offsets of the pointers in the push constants that the host looks up.
         sources: The text of files that are not on disk, by stage and name.
     """
 
@@ -213,4 +219,5 @@ class Rewritten:
         self.sites: list[Site] = []
         self.bound: list[tuple[int, int, str]] = []
         self.sources: dict[tuple[ShaderStage, str], str] = {}
+        self.pushed: list[int] = []
         self.prints = False

@@ -15,11 +15,10 @@ from daxa_core import Device, Memory, vk
 from daxa_core.native import NativeBuffer, NativeDevice, Owned
 
 from . import _protocol as protocol
+from ._protocol import ENTRY_WORDS
 from ._rewrite.indirect import checker
 
 _UNIFORM_BUFFER_DYNAMIC = 8
-# A command's entry is followed by three words: the workgroups of a check of indirect commands.
-ENTRY_WORDS = len(protocol.CommandWord)
 _DESCRIPTOR_TYPES = {
     protocol.KNOWN_BINDING: vk.DESCRIPTOR_TYPE_STORAGE_BUFFER,
     protocol.FOUND_BINDING: vk.DESCRIPTOR_TYPE_STORAGE_BUFFER,
@@ -116,7 +115,8 @@ class Workspace:
     """The buffers of one queue, whose lists use them one after the other.
 
     Attributes:
-        stride: The bytes between commands' entries, which follow the rest of `known`.
+        stride: The bytes between commands' entries, which follow the rest of `known`. After each
+            come three words: the workgroups of a check of indirect commands.
         first_entry: The word at which they start.
         shown: The snapshot that `known` has after all submitted work, or None if that is garbage.
     """
@@ -125,7 +125,7 @@ class Workspace:
         self._shared, native, limits = shared, shared.native, shared.limits
         self.checks_indirect = shared.checks_indirect
         self.most_reach: int = limits.max_storage_buffer_range
-        self.stride: int = max(128, limits.min_uniform_buffer_offset_alignment)
+        self.stride: int = max(256, limits.min_uniform_buffer_offset_alignment)
         tables = 16 * shared.layout.size
         tables += -tables % self.stride
         self.first_entry = tables // 4

@@ -93,7 +93,7 @@ def _check_address(tools: Tools, pointer: int, path: Path, mode: Mode, claimed: 
     access = site, address, size, alignment
     if pushed := tools.flow.pushed_base(pointer):
         field = functools.partial(index.value(pushed.block).at, pushed.kind, *pushed.members)
-        found = tools.runtime.check_pushed_pointer(pushed, field, *access)
+        found = tools.runtime.check_pushed_pointer(pushed.offset, field, *access)
     else:
         found = tools.runtime.check_pointer(tools.origins.of(pointer), *access)
     yield found[0].differs(0)

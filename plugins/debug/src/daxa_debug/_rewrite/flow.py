@@ -17,11 +17,12 @@ _LOCAL = (StorageClass.Function, StorageClass.Private)
 
 
 class Pushed(NamedTuple):
-    """A pointer or an address among the push constants: their variable, and the way to it."""
+    """An address among the push constants: their variable, the way to it, and its byte."""
 
     block: int
     kind: int
     members: tuple[int, ...]
+    offset: int
 
 
 class Flow:
@@ -131,7 +132,14 @@ class Flow:
         members = [index.number(step.chosen) for step in steps]
         if root.op != Op.Variable or None in members or not index.may_be_address(args[1]):
             return None
-        return Pushed(root.args[1], args[0], tuple(each or 0 for each in members))
+        numbers = tuple(each or 0 for each in members)
+        offset = sum(
+            index.offset(container, number)
+            if container.op == Op.TypeStruct
+            else number * index.stride(container, marks)
+            for (container, _, marks), number in zip(steps, numbers, strict=True)
+        )
+        return Pushed(root.args[1], args[0], numbers, offset)
 
     # Structs and arrays of the shader's own.
 

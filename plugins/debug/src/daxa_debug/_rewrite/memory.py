@@ -68,7 +68,7 @@ class Memory:
 
     @functools.cached_property
     def _command(self) -> Value:
-        block = self.block([self.code.u32] * len(CommandWord))
+        block = self.block([self.code.u32] * protocol.ENTRY_WORDS)
         return self.descriptor(StorageClass.Uniform, block, self._set, protocol.COMMAND_BINDING)
 
     def known(self, entry: Value | int) -> Value:
@@ -103,6 +103,11 @@ class Memory:
         """Call it first. There all invocations run together, so one read serves them all."""
         for word, kept in zip(CommandWord, self._command_words, strict=True):
             kept.store(self._command.at(self.code.u32, word).load())
+
+    def pushed_extent(self, number: int) -> Value:
+        first = protocol.FIRST_PUSHED + 4 * number
+        words = (self._command.at(self.code.u32, first + each).load() for each in range(4))
+        return self.code.vector(*words)
 
     def found(self, word: Value | int) -> Value:
         """The pointer to a word of `found`."""

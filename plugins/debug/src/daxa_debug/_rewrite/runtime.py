@@ -6,7 +6,7 @@ Drivers inline them at every access, so each operation on memory here costs comp
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 
 from daxa_core import ShaderStage
 from daxa_core.spirv import Op, StorageClass
@@ -31,9 +31,9 @@ class Runtime:
         self.code, self.memory = memory.code, memory
         self.invocation = invocation
         self._first_site = first_site
-        # For each pointer among the push constants: what gives its field, and the variables that
-        # have it and what `_find` gave.
-        self._pushed: dict[Hashable, tuple[Callable[[], Value], list[Value]]] = {}
+        # For each pointer among the push constants, by its offset: what gives its field, and the
+        # variables that have it and what `_find` gave.
+        self._pushed: dict[int, tuple[Callable[[], Value], list[Value]]] = {}
         # The constant for the length of the arrays of kept faults. `finish` gives it its value.
         self._kept_length = [self.code.u32, self.code.module.new_id()]
 
@@ -127,18 +127,32 @@ class Runtime:
             probe.store(prefers.select(middle, (low.load() + high.load()) >> 1))
         with code.when(best_probe.load().differs(hinted)):
             hint.store(best_probe.load())
-        start, length = self._extent(entry := best.load())
+        return self._located(base, best.load())
+
+    def _located(self, base: Value, entry: Value) -> tuple[Value, Value, Value]:
+        start, length = self._extent(entry)
         slot = entry[3] & (1 << protocol.INDEX_BITS) - 1
         return (base - start <= length).select(slot, 0), start, length
 
-    def start(self) -> None:
-        """What an invocation does first. Write it last, when all `_pushed` pointers are known."""
+    def start(self, looked_up: list[int]) -> None:
+        """What an invocation does first. Write it last, when all `_pushed` pointers are known.
+
+        It adds to `looked_up` the offsets of those that the host is to look up.
+        """
+        code = self.code
         self.memory.read_command()
-        for number, (field, kept) in enumerate(self._pushed.values()):
-            base = self.code.address(field().load())
-            found = self._find(self._first_site + number, base)
-            for variable, value in zip(kept, (base, *found), strict=True):
+        for offset, (field, (kept_base, *kept)) in self._pushed.items():
+            kept_base.store(base := code.address(field().load()))
+            if offset not in looked_up and len(looked_up) < protocol.MAX_PUSHED:
+                looked_up.append(offset)
+            given = code.vector(0, 0, 0, 0)
+            if offset in looked_up:
+                given = self.memory.pushed_extent(looked_up.index(offset))
+            for variable, value in zip(kept, self._located(base, given), strict=True):
                 variable.store(value)
+            with code.when(kept[0].load().equals(0) & base.differs(0)):
+                for variable, value in zip(kept, self._find(offset, base), strict=True):
+                    variable.store(value)
 
     def check_vertex(self, site: int) -> None:
         """The device has fetched a vertex's inputs already, so this can only report."""
@@ -146,14 +160,14 @@ class Runtime:
         self.require((index < held) | held.equals(protocol.WORD), site, index, held)
 
     def check_pushed_pointer(
-        self, key: Hashable, field: Callable[[], Value], site: int, *access: Value | int
+        self, offset: int, field: Callable[[], Value], site: int, *access: Value | int
     ) -> Value:
         """As `check_pointer`, where the base is a push constant, which is looked up only once."""
         code = self.code
-        if key not in self._pushed:
+        if offset not in self._pushed:
             kinds = code.u64, code.u32, code.u64, code.u64
-            self._pushed[key] = field, [code.variable(StorageClass.Private, each) for each in kinds]
-        return self._check_extent(site, *access, *(each.load() for each in self._pushed[key][1]))
+            self._pushed[offset] = field, [code.variable(StorageClass.Private, each) for each in kinds]
+        return self._check_extent(site, *access, *(each.load() for each in self._pushed[offset][1]))
 
     @shader_function
     def check_pointer(

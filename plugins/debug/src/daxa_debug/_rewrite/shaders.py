@@ -241,7 +241,7 @@ class _Rewriter:
 
     def _add_start(self, entry: list[Instruction]) -> None:
         self._code.body = []
-        self._code.call(self._runtime.start)
+        self._code.call(lambda: self._runtime.start(self._rewritten.pushed))
         if self._invocation.stage is ShaderStage.VERTEX and self._has_inputs():
             self._sites.place = self._called_at[self._reached[0]]
             self._runtime.check_vertex(self._sites.add(Check.VERTEX))
