@@ -132,7 +132,9 @@ class CommandState:
         self._quick_kind: type[Pipeline] | None = None
         self._recording.writer = weakref.ref(self)
         copies_only = self._contents.queue.kind is Queue.TRANSFER
-        self._vk_push = blocked if copies_only else (self._contents.watch or self._logical.quick).push
+        self._vk_push = (
+            blocked if copies_only else (self._contents.watch or self._logical.quick).push
+        )
 
     def _block(self, refusal: str) -> None:
         self._refusal = refusal

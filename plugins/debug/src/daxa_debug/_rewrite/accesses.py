@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from daxa_core.spirv import Decoration, Op, StorageClass
@@ -97,8 +97,14 @@ def _check_address(tools: Tools, pointer: int, path: Path, mode: Mode, claimed: 
     else:
         found = tools.runtime.check_pointer(tools.origins.of(pointer), *access)
     yield found[0].differs(0)
-    key = found[0] | Space.BUFFER << protocol.INDEX_BITS
-    _leave_footprint(tools, site, key, mode, pointer, path, found[1], found[2])
+
+    def touch(how: int) -> Value:
+        how |= Space.BUFFER << protocol.INDEX_BITS
+        if pushed:
+            return tools.runtime.touch_pushed(pushed.offset, site, found[0], how)
+        return tools.runtime.touch(site, found[0] | how)
+
+    _leave_footprint(tools, touch, mode, pointer, path, found[1], found[2])
 
 
 def check_buffer_id(tools: Tools, pointer: int, mode: Mode) -> Value:
@@ -128,7 +134,11 @@ def _check_in_block(
     size = index.size(index.pointee(pointer).args[0], path.marks)
     site = tools.sites.add(Check.RANGE, mode=mode, size=size)
     yield tools.runtime.require(offset + size <= reach, site, found[1], offset, reach, element)
-    _leave_footprint(tools, site, found[1], mode, pointer, path, offset, reach)
+
+    def touch(how: int) -> Value:
+        return tools.runtime.touch(site, found[1] | how)
+
+    _leave_footprint(tools, touch, mode, pointer, path, offset, reach)
 
 
 def _bound_size(tools: Tools, path: Path) -> Value:
@@ -149,8 +159,7 @@ def _bound_size(tools: Tools, path: Path) -> Value:
 
 def _leave_footprint(
     tools: Tools,
-    site: int,
-    key: Value,
+    find_touch: Callable[[int], Value],
     mode: Mode,
     pointer: int,
     path: Path,
@@ -167,7 +176,7 @@ def _leave_footprint(
     elif mode is Mode.READ:
         parts = tools.parts.read_through(pointer, path.marks)
     how = mode << protocol.MODE_SHIFT | shift << protocol.LEVEL_SHIFT
-    touch = tools.runtime.touch(site, key | how)
+    touch = find_touch(how)
     units = [range(part.start >> shift, part.stop >> shift) for part in parts]
     runs = (
         each[n : n + _UNITS_PER_MARK]

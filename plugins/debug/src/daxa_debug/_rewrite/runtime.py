@@ -6,6 +6,7 @@ Drivers inline them at every access, so each operation on memory here costs comp
 from __future__ import annotations
 
 import functools
+from collections import defaultdict
 from collections.abc import Callable
 
 from daxa_core import ShaderStage
@@ -34,6 +35,8 @@ class Runtime:
         # For each pointer among the push constants, by its offset: what gives its field, and the
         # variables that have it and what `_find` gave.
         self._pushed: dict[int, tuple[Callable[[], Value], list[Value]]] = {}
+        # For each of those, and each way to use it: the variable that has the touch's entry.
+        self._pushed_touches: defaultdict[int, dict[int, Value]] = defaultdict(dict)
         # The constant for the length of the arrays of kept faults. `finish` gives it its value.
         self._kept_length = [self.code.u32, self.code.module.new_id()]
 
@@ -56,16 +59,17 @@ class Runtime:
 
     def require(self, good: Value, site: Value | int, *numbers: Value | int) -> Value:
         """Note a fault unless `good`, which is also the result."""
-        self._note(good, site, self.code.vector(*[*numbers, 0, 0, 0, 0][:4]))
+        with self.code.when(~good):
+            self._keep(site, self.code.vector(*[*numbers, 0, 0, 0, 0][:4]))
         return good
 
     @shader_function
-    def _note(self, good: Value, site: Value, numbers: Value) -> None:
+    def _keep(self, site: Value, numbers: Value) -> None:
         code = self.code
         taken, sites, kept_numbers = self._kept
         place = (site - self._first_site) & _KEPT_FAULTS - 1
         bit = code.constant(1) << place
-        with code.when(~good & (taken.load() & bit).equals(0)):
+        with code.when((taken.load() & bit).equals(0)):
             taken.store(taken.load() | bit)
             sites.at(site.type, place).store(site)
             kept_numbers.at(numbers.type, place).store(numbers)
@@ -153,6 +157,10 @@ class Runtime:
             with code.when(kept[0].load().equals(0) & base.differs(0)):
                 for variable, value in zip(kept, self._find(offset, base), strict=True):
                     variable.store(value)
+            slot = given[3] & (1 << protocol.INDEX_BITS) - 1
+            for how, entry in self._pushed_touches[offset].items():
+                known = self._known_touch(slot | how)
+                entry.store(slot.equals(kept[0].load()).select(known, protocol.WORD))
 
     def check_vertex(self, site: int) -> None:
         """The device has fetched a vertex's inputs already, so this can only report."""
@@ -166,7 +174,10 @@ class Runtime:
         code = self.code
         if offset not in self._pushed:
             kinds = code.u64, code.u32, code.u64, code.u64
-            self._pushed[offset] = field, [code.variable(StorageClass.Private, each) for each in kinds]
+            self._pushed[offset] = (
+                field,
+                [code.variable(StorageClass.Private, each) for each in kinds],
+            )
         return self._check_extent(site, *access, *(each.load() for each in self._pushed[offset][1]))
 
     @shader_function
@@ -191,14 +202,16 @@ class Runtime:
         length: Value,
     ) -> Value:
         code, halves = self.code, self.code.vector_type(2)
-        known, offset = slot.differs(0), address - start
-        end = offset + code.op(Op.UConvert, code.u64, size)
+        offset, reach = address - start, length.bits_as(halves)
+        room = (length - offset).bits_as(halves)
         aligned = (address.bits_as(halves)[0] & alignment - 1).equals(0)
-        good = known & (offset < length) & (end <= length) & aligned
-        shown = known.select(offset, base).bits_as(halves)
-        self.require(good, site, slot, shown[0], shown[1])
-        reach = length.at_most(protocol.WORD).bits_as(halves)[0]
-        return code.vector(good.select(slot, 0), shown[0], reach)
+        fits = (offset < length) & (room[1].differs(0) | (size <= room[0]))
+        good = slot.differs(0) & fits & aligned
+        with code.when(~good):
+            shown = slot.differs(0).select(offset, base).bits_as(halves)
+            self._keep(site, code.vector(slot, shown[0], shown[1], 0))
+        most = reach[1].equals(0).select(reach[0], protocol.WORD)
+        return code.vector(good.select(slot, 0), offset.bits_as(halves)[0], most)
 
     # Ids.
 
@@ -259,23 +272,44 @@ class Runtime:
 
     # Footprints.
 
-    @shader_function
-    def touch(self, site: Value, key: Value) -> Value:
-        """Note that the command uses a resource. Gives the touch's entry, or all ones."""
-        code, memory = self.code, self.memory
-        first = memory.command(CommandWord.FIRST_TOUCH)
+    def _touch_place(self, key: Value) -> tuple[Value, Value]:
+        """The whole key of a touch, and where the search for it starts."""
         if self.invocation.stage is ShaderStage.FRAGMENT:
             key |= protocol.IN_FRAGMENT
         # Neighbouring slots of the table never collide.
         start = key * 4 + (key >> protocol.MODE_SHIFT & 3)
         start += ((key >> protocol.INDEX_BITS & ~0x18 & protocol.WORD) * protocol.SPREAD >> 16) * 4
         start += (key >> protocol.ELEMENT_BITS & (1 << protocol.PLACE_BITS) - 1) * 4
+        return key | protocol.IN_USE, start
+
+    def _known_touch(self, key: Value) -> Value:
+        """The entry of a touch that another invocation has put in its first place, or all ones."""
+        memory, (key, start) = self.memory, self._touch_place(key)
+        entry = memory.command(CommandWord.FIRST_TOUCH)
+        entry += start & memory.command(CommandWord.TOUCH_MASK)
+        there = memory.found(entry * protocol.TOUCH_WORDS + protocol.TOUCHES).load()
+        return there.equals(key).select(entry, protocol.WORD)
+
+    def touch_pushed(self, offset: int, site: int, slot: Value, how: int) -> Value:
+        """As `touch`, for a pushed pointer, whose entry an invocation needs to find only once."""
+        code, touches = self.code, self._pushed_touches[offset]
+        if how not in touches:
+            touches[how] = code.variable(StorageClass.Private, code.u32)
+        with code.when(touches[how].load().equals(protocol.WORD)):
+            touches[how].store(self.touch(site, slot | how))
+        return touches[how].load()
+
+    @shader_function
+    def touch(self, site: Value, key: Value) -> Value:
+        """Note that the command uses a resource. Gives the touch's entry, or all ones."""
+        code, memory = self.code, self.memory
+        first, (key, start) = memory.command(CommandWord.FIRST_TOUCH), self._touch_place(key)
         place, took = memory.claim(
             first * protocol.TOUCH_WORDS + protocol.TOUCHES,
             protocol.TOUCH_WORDS,
             memory.command(CommandWord.TOUCH_MASK),
             start,
-            key | protocol.IN_USE,
+            key,
         )
         entry = first + place
         with code.when(took):
@@ -292,10 +326,11 @@ class Runtime:
         """
         code, memory, one = self.code, self.memory, self.code.constant(1)
         last = (total - 1) >> protocol.BLOCK_SHIFT >> memory.command(CommandWord.BLOCK_BITS)
-        skip = code.standard(FIND_MSB, code.u32, last) + 1
         block = unit >> protocol.BLOCK_SHIFT
-        chosen = (block & (one << skip) - 1).equals(0)
+        # The block's number must end in as many zeros as `last` has bits.
+        chosen = last <= (block & code.constant(0) - block) - 1
         with code.when(chosen & (unit < total) & touch.differs(protocol.WORD)):
+            skip = code.standard(FIND_MSB, code.u32, last) + 1
             key = touch | skip << protocol.SKIP_SHIFT | protocol.IN_USE
             start = (block >> skip) + (touch * protocol.SPREAD >> 8)
             mask = memory.command(CommandWord.MARK_MASK)
