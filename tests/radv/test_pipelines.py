@@ -8,6 +8,7 @@ import daxa_core as daxa
 import daxa_raytracing as rt
 from daxa_core.testing import skip_without
 from support import drawing
+from support.no_execution import GPU
 from support.programs import ROOT
 from support.shaders import ADD, HEADER, glsl, kernel
 
@@ -78,4 +79,6 @@ def test_a_shader_that_cannot_tell_leaves_the_size_to_the_driver(device):
 def test_a_matrix_through_a_pointer_takes_no_more_vector_loads_than_a_bound_one(device, language):
     cost = runpy.run_path(str(ROOT / "benchmarks/radeon_code.py"))["cost"]
     ours, bound = (cost(device, "Times a matrix", language, way) for way in ("pointers", "bound"))
-    assert ours["VMEM"] == bound["VMEM"] == 2
+    assert ours["SMEM"] >= 1, "the matrix comes by a scalar load"
+    # The RX 580 follows pointers with flat instructions, which the driver does not count.
+    assert (ours["VMEM"], bound["VMEM"]) == (0 if GPU == "polaris10" else 2, 2)
