@@ -92,7 +92,10 @@ class DeviceBuffers(DeviceParts):
                     return
                 logical.check()
                 self._garbage.collect()
-            self._buffers.destroy(self._buffers.get(buffer, "the buffer to destroy"))
+            record = self._buffers.get(buffer, "the buffer to destroy")
+            if self._uploads.steps:
+                self._uploads.note_destroyed(record)
+            self._buffers.destroy(record)
 
     def info_buffer(self, buffer: BufferId) -> BufferInfo:
         """Describe a buffer."""

@@ -173,7 +173,9 @@ class DeviceImages(DeviceParts):
         if self._logical.has_nothing_to_destroy:
             return
         with self._logical:
-            self._images.destroy(self._images.image(image, "the image to destroy"))
+            record = self._images.image(image, "the image to destroy")
+            self._uploads.note_destroyed(record)
+            self._images.destroy(record)
             self._garbage.collect()
 
     def destroy_image_view(self, view: ImageViewId) -> None:

@@ -372,3 +372,78 @@ def test_a_recorder_that_is_left_at_exit_warns():
     ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert ended.returncode == 0
     assert ended.stderr.count("<string>:3: UsageWarning: this recorder was never submitted") == 1
+
+
+@wide
+def test_a_known_push_is_looked_at_again_when_its_buffer_gets_wide_numbers(device, saxpy, ones):
+    x, y = ones(), ones()
+    by_address = Saxpy(x=y, y=device.get_buffer_device_address(x), extra=None)
+    by_id = Saxpy(x=x, y=y, extra=y, unused=y)
+    record(saxpy, by_id, by_address)
+    device.write_buffer(x, np.ones(2))
+    for push, field in (by_id, "x"), (by_address, "y"):
+        with warned_once(f"filled with float64, and '{field}'"):
+            record(saxpy, push)
+
+
+@wide
+def test_wide_numbers_that_a_command_has_replaced_are_forgotten(device, saxpy, ones):
+    x, y = (device.create_buffer(data=np.arange(2.0)) for _ in range(2))
+    with device.record() as cmd:
+        cmd.copy_buffer_to_buffer(ones(), x)
+        cmd.clear_buffer(y)
+    record(saxpy, Saxpy(x=x, y=y, extra=None, a=2))
+    assert device.read_buffer(y, np.float32)[0] == 2
+
+
+@wide
+def test_a_buffer_may_be_destroyed_while_its_recording_is_open(device, saxpy, ones):
+    x, y, doubles = ones(), ones(), device.create_buffer(data=np.zeros(2))
+    address = device.get_buffer_device_address(x)
+    with device.record() as cmd:
+        cmd.push_constant(Saxpy(x=address, y=y, extra=doubles, a=2))
+        device.destroy_buffer(x)
+        device.destroy_buffer(doubles)
+        cmd.set_pipeline(saxpy)
+        cmd.dispatch()
+    assert device.read_buffer(y, np.float32)[0] == 3
+    with refused("an address in no buffer"):
+        record(saxpy, Saxpy(x=address, y=y, extra=None, a=2))
+
+
+@wide
+def test_a_command_that_runs_no_shader_takes_null_pointers(device, saxpy):
+    members = "daxa_BufferPtr(daxa_f32vec4) corners;"
+    vertex = glsl.glsl(hlsl.pushed(members) + "void main() { gl_Position = deref(push.corners); }")
+    pipeline = device.create_raster_pipeline(vertex=vertex)
+    buffer = device.create_buffer(64)
+    with device.record() as cmd:
+        cmd.set_pipeline(saxpy)
+        cmd.push_constant(Saxpy(x=None, y=None))
+        cmd.dispatch(4, 0)
+        with refused("'x' is null"):
+            cmd.dispatch()
+        with cmd.render_pass(size=(1, 1)) as rp:
+            rp.set_pipeline(pipeline)
+            rp.set_index_buffer(buffer)
+            rp.push_constant(struct(members)(corners=None))
+            rp.draw_indirect(buffer, count=0)
+            rp.draw_indexed_indirect(buffer, count=0)
+            for draw in rp.draw, rp.draw_indexed:
+                draw(0)
+                draw(3, 0)
+                with refused("'corners' is null"):
+                    draw(3)
+
+
+@wide
+def test_an_array_of_floats_may_carry_the_bits_of_addresses_and_counts(device, saxpy, ones):
+    x, y, push = ones(), ones(), np.zeros(12, np.float32)
+    push.view(np.uint64)[:3] = [device.get_buffer_device_address(each) for each in (x, y, x)]
+    push[8] = 2
+    push.view(np.uint32)[9] = 1 << 24
+    record(saxpy, push)
+    assert device.read_buffer(y, np.float32)[0] == 4
+    push[:6] = 1
+    with refused("an array of float32 does not match .* reads 'x'"):
+        record(saxpy, push)

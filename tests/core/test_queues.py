@@ -306,3 +306,21 @@ def test_a_handover_that_runs_out_of_memory_is_completed_before_later_work(
     assert [each.handovers() for each in made] == [*expected, []]
     assert sum(each.has("vkCmdClearColorImage") for each in made) == 1 + (step == 2)
     assert all(submits.ordered(at, at + 1) for at in range(start, submits.last()))
+
+
+@pytest.mark.daxa_features("execution")
+def test_closing_raises_a_semaphore_only_after_another_queue_has(watched, submits):
+    gate, counter = watched.create_timeline_semaphore(), watched.create_timeline_semaphore()
+    buffer, seen = watched.create_buffer(16 << 20), {}
+    watched.submit().wait()
+    fill(watched, buffer, "compute", wait=(gate, 1), signal=(counter, 5))
+    watched.submit(wait=(counter, 10))
+
+    def note_value(device, address):
+        semaphore, value = vk.SemaphoreSignalInfo.from_address(address).semaphore, vk.u64()
+        watched.native.functions.vkGetSemaphoreCounterValue(device, semaphore, value)
+        seen[semaphore] = value.value
+
+    submits.spy.watchers["vkSignalSemaphore"] = note_value
+    watched.close()
+    assert seen == {gate.native: 0, counter.native: 5}

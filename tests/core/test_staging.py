@@ -1,5 +1,8 @@
 """Writes gather in staging memory, and large transfers go in chunks."""
 
+import threading
+import time
+
 import numpy as np
 import pytest
 
@@ -158,3 +161,58 @@ def test_deferred_work_takes_its_place_in_the_order(device):
     assert device.read_buffer(buffer, np.uint32).tolist() == [4, 3]
     defer_fill(5)
     assert device.read_buffer(buffer, np.uint32).tolist() == [5, 5]
+
+
+def test_a_read_waits_for_deferred_work_that_another_thread_is_submitting(device, monkeypatch):
+    buffer, cmd = device.create_buffer(4, memory="host"), device.record()
+    cmd.clear_buffer(buffer, value=7)
+    begun, waited = threading.Event(), []
+
+    def submit():
+        begun.set()
+        time.sleep(0.05)
+        waited.append(device.submit(cmd.complete())._number)
+
+    device.native.defer(submit)
+    other = threading.Thread(target=device.native.flush)
+    main = device._queues.main
+    monkeypatch.setattr(
+        main, "wait", lambda number, wait=main.wait: [waited.append(number), wait(number)]
+    )
+    other.start()
+    begun.wait()
+    result = device.read_buffer(buffer, np.uint32)
+    other.join()
+    assert waited == [main.submitted] * 2
+    assert result[0] == 7
+
+
+def test_a_wait_for_a_semaphore_sends_the_writes(staged, submits):
+    buffer, semaphore = staged.create_buffer(4), staged.create_timeline_semaphore()
+    staged.submit(signal=(semaphore, 1))
+    staged.write_buffer(buffer, np.uint32([1]))
+    semaphore.wait(1)
+    assert submits.all[-1].has("vkCmdUpdateBuffer")
+
+
+def test_writes_between_polls_of_an_old_submission_use_few_command_buffers(staged, submits):
+    buffer, old = staged.create_buffer(4), staged.submit()
+    for value in range(20):
+        staged.write_buffer(buffer, np.uint32([value]))
+        old.wait()
+        # This waits for the write behind Daxa's back, and so frees nothing.
+        staged.native.functions.vkDeviceWaitIdle(staged.native.handle)
+    assert submits.spy.live["CommandPool"] <= 2
+
+
+@pytest.mark.parametrize("kind", ["buffer", "image"])
+def test_small_writes_do_not_pile_up_large_destroyed_resources(staged, kind):
+    for _ in range(12):
+        if kind == "buffer":
+            staged.destroy_buffer(staged.create_buffer(4 << 20, data=np.uint32([1])))
+        else:
+            image = staged.create_image(format="R32_UINT", size=(1024, 1024))
+            staged.write_image(image, np.uint32([[1]]), size=(1, 1))
+            staged.destroy_image(image)
+        staged.native.functions.vkDeviceWaitIdle(staged.native.handle)
+    assert sum(heap.used_bytes for heap in staged.memory_heaps()) < 20 << 20

@@ -87,8 +87,9 @@ class Commands(CommandState):
             if not (
                 type(data) is usual.kind and all_alive(ids) and (not wide or wide.isdisjoint(ids))
             ):
-                usual, ids, needed = self._program._push_check.passed[(type(data), *ids)]  # type: ignore[union-attr]
-                if not all_alive(needed):
+                passed = self._program._push_check.passed  # type: ignore[union-attr]
+                usual, ids, needed, narrow = passed[(type(data), *ids)]
+                if not all_alive(needed) or (wide and not wide.isdisjoint(narrow)):
                     raise LookupError
             push, size = self._vk_push, usual.size
             push(self._argument, self._layout, 0x7FFFFFFF, 0, size, data._daxa_data)
@@ -140,7 +141,7 @@ class Commands(CommandState):
             self._pushed = push.size
         elif self._program:
             check = self._program._push_check
-            if check.admits(push, self._logical, self._resources):
+            if check.admits(push, self._logical, self._resources, self._recording.held):
                 self._pushed, self._usual_push = push.size, check.usual
 
     def set_uniform_buffer(

@@ -86,10 +86,13 @@ class NativeCommands:
         with self.recording():
             self._commands._forget_state()
 
-    def prepare(self, kind: type[Pipeline], command: str) -> Program:
-        """Before a command that runs a `kind` of pipeline: check its needs and bind its sets."""
+    def prepare(self, kind: type[Pipeline], command: str, *, counts: Iterable[int] = ()) -> Program:
+        """Before a command that runs a `kind` of pipeline: check its needs and bind its sets.
+
+        If one of the command's `counts` is zero, no shader runs, and so its pointers may be null.
+        """
         with self.recording():
-            return self._commands._prepare(kind, command)
+            return self._commands._prepare(kind, command, counts)
 
     def bind_set(
         self,

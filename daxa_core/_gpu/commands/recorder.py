@@ -211,7 +211,7 @@ class CommandRecorder(TransferCommands):
         except Exception:
             pass
         with self._logical.lock:
-            self._prepare(ComputePipeline, "dispatch")
+            self._prepare(ComputePipeline, "dispatch", (x, y, z))
             self._vk_dispatch = self._logical.quick.dispatch
             most = self._logical.limits.max_compute_work_group_count
             self._logical.vk.vkCmdDispatch(

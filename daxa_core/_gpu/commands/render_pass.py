@@ -116,10 +116,15 @@ class RenderPass(DrawState):
         draw(commands, count, instances, first, shift, first_instance)
 
     def _prepare_draw(
-        self, command: str, mesh: bool = False, vertices: int = 0, instances: int = 0
+        self,
+        command: str,
+        counts: tuple[int, ...],
+        mesh: bool = False,
+        vertices: int = 0,
+        instances: int = 0,
     ) -> Program:
         """Under the lock. The vertex buffers must hold these many `vertices` and `instances`."""
-        program = self._prepare(RasterPipeline, command)
+        program = self._prepare(RasterPipeline, command, counts)
         if mesh == (program.shaders[0].stage is ShaderStage.VERTEX):
             wanted, instead = ("mesh=", "draw") if mesh else ("vertex=", "draw_mesh_tasks")
             raise UsageError(
@@ -154,7 +159,7 @@ class RenderPass(DrawState):
                 first_instance=first_instance,
             )
             ends = (first + count, first_instance + instances) if count and instances else (0, 0)
-            self._prepare_draw("draw", False, *ends)
+            self._prepare_draw("draw", (count, instances), False, *ends)
             if watch := self._contents.watch:
                 watch.fetch_vertices(
                     self._vertices.uses(range(first, ends[0]), range(first_instance, ends[1]))
@@ -197,7 +202,7 @@ class RenderPass(DrawState):
             )
             shift = checks.integer(vertex_offset, "vertex_offset", -I32_MAX, I32_MAX)
             ends = (1, first_instance + instances) if count and instances else (0, 0)
-            self._prepare_draw("draw_indexed", False, *ends)
+            self._prepare_draw("draw_indexed", (count, instances), False, *ends)
             self._check_indices(first + count)
             if (watch := self._contents.watch) and ends[0]:
                 buffer, offset, size = self._index_buffer
@@ -221,7 +226,8 @@ class RenderPass(DrawState):
         logical = self._logical
         logical.features.require("mesh_shader", "draw_mesh_tasks")
         with logical.lock:
-            first = self._prepare_draw("draw_mesh_tasks", mesh=True).shaders[0].stage.name.lower()
+            program = self._prepare_draw("draw_mesh_tasks", (x, y, z), mesh=True)
+            first = program.shaders[0].stage.name.lower()
             limits = getattr(logical.limits, f"max_{first}_work_group_count")
             counts = [
                 checks.integer(*each)
@@ -246,7 +252,7 @@ class RenderPass(DrawState):
         With `count_buffer`, a `uint32` there gives the number of draws, and `count` is the most.
         """
         with self._logical.lock:
-            self._prepare_draw("draw_indirect")
+            self._prepare_draw("draw_indirect", (count,))
             self._indirect(
                 "vkCmdDrawIndirect{}", 16, buffer, offset, count, stride, count_buffer, count_offset
             )
@@ -263,7 +269,7 @@ class RenderPass(DrawState):
     ) -> None:
         """Like `draw_indirect`, with the five arguments of `draw_indexed`."""
         with self._logical.lock:
-            self._prepare_draw("draw_indexed_indirect")
+            self._prepare_draw("draw_indexed_indirect", (count,))
             self._check_indices(0)
             self._indirect(
                 "vkCmdDrawIndexedIndirect{}",
@@ -289,7 +295,7 @@ class RenderPass(DrawState):
         """Like `draw_indirect`, with the three arguments of `draw_mesh_tasks`."""
         self._logical.features.require("mesh_shader", "draw_mesh_tasks_indirect")
         with self._logical.lock:
-            self._prepare_draw("draw_mesh_tasks_indirect", mesh=True)
+            self._prepare_draw("draw_mesh_tasks_indirect", (count,), mesh=True)
             self._indirect(
                 "vkCmdDrawMeshTasksIndirect{}EXT",
                 12,

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import numbers
 import weakref
+from collections.abc import Iterable
 from typing import Any, NoReturn
 
 from ..._errors import UsageError
@@ -193,8 +195,11 @@ class CommandState:
             "that the shader declares."
         )
 
-    def _prepare(self, kind: type[Pipeline], command: str) -> Program:
-        """Under the lock: check all that running the pipeline needs, and bind its sets."""
+    def _prepare(self, kind: type[Pipeline], command: str, counts: Iterable[Any] = ()) -> Program:
+        """Under the lock: check all that running the pipeline needs, and bind its sets.
+
+        If one of the command's `counts` is zero, no shader runs, and so its pointers may be null.
+        """
         self._open()
         pipeline, program = self._pipeline, self._program
         if program is None or not isinstance(pipeline, kind):
@@ -207,8 +212,9 @@ class CommandState:
             push, check = self._last_push, program._push_check
             if push.size < program._push_size:
                 raise self._short_push(f"{command} comes after {push.size} were pushed")
-            check.check(push, self._logical, self._resources)
-            self._pushed, self._usual_push = push.size, check.usual
+            if all(each for each in counts if isinstance(each, numbers.Integral)):
+                check.check(push, self._logical, self._resources, self._recording.held)
+                self._pushed, self._usual_push = push.size, check.usual
         if self._needs == NOT_READY:
             if watch := self._contents.watch:
                 watch.run(command, pipeline, program, self._named)

@@ -65,6 +65,7 @@ class TransferCommands(Commands):
                 if watch := self._contents.watch:
                     watch.transfer("clear_buffer", bytes_of(record, True, offset, size))
                 self._logical.vk.vkCmdFillBuffer(commands, record.handle, offset, size, word)
+                self._resources.registry.note_data(record.id, None, offset)
 
     def clear_image(
         self, image: ImageId, *, value: Any = 0, mips: Span = None, layers: Span = None
@@ -109,6 +110,8 @@ class TransferCommands(Commands):
                     watch.transfer("copy", read, bytes_of(target, True, dst_offset, size))
                 copy = vk.BufferCopy(src_offset, dst_offset, size)
                 self._logical.vk.vkCmdCopyBuffer(commands, source.handle, target.handle, 1, copy)
+                if source.id not in self._wide:
+                    self._resources.registry.note_data(target.id, None, dst_offset)
 
     def copy_buffer_to_image(
         self,

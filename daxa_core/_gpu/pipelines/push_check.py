@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..._errors import UsageError
-from ..._ids import FIRST_ID, SamplerId
+from ..._ids import FIRST_ID, INDEX_MASK, SamplerId
 from ..._shaders.block_fields import BlockField, scalars
 from ..._shaders.field_use import FieldUse
 from ..._shaders.shader import CompiledShader
 from ..._shaders.stage import ShaderStage
 from ..._shared import fields
 from ..driver.logical import LogicalDevice
+from ..lifetime.holds import Lifetime
 from ..resources.pools import Resources
 from .formatless_reads import doubtful_reads
 from .push_layout import Difference, Scalar, differences, host_scalars, shader_scalars
@@ -65,30 +66,40 @@ class _Problem(NamedTuple):
     key: Any
 
 
+# A push that has passed, and the ids that it names. It passes again while the second ids are
+# alive, and none of the third has been filled with float64 or int64.
+_Passed = tuple[Pushed, list[int], list[int], list[int]]
+
+
 class PushCheck:
     """One for each build of a pipeline. Recorders read `usual` and `passed` without the lock.
 
+    Its methods take what the recording has `held`, since a destroyed buffer there is still usable.
+
     Attributes:
         usual: Stands for the usual values of the struct class that last passed.
-        passed: For other values that have passed, by their class and ids: their `Pushed`, the ids
-            that they name, and the ids that must be alive for them to pass again.
+        passed: Other values that have passed, by their class and ids.
     """
 
     def __init__(self, shaders: Sequence[CompiledShader]) -> None:
         self._shaders = shaders
         self.usual = NO_PUSH
-        self.passed: dict[tuple[Any, ...], tuple[Pushed, list[int], list[int]]] = {}
+        self.passed: dict[tuple[Any, ...], _Passed] = {}
         self._layouts: dict[Any, _Layout] = {}
         # The keys of the problems that have had their warning.
         self._warned: set[Any] = set()
 
-    def admits(self, push: Pushed, logical: LogicalDevice, resources: Resources) -> bool:
+    def admits(
+        self, push: Pushed, logical: LogicalDevice, resources: Resources, held: Sequence[Lifetime]
+    ) -> bool:
         """Under the lock, at the push: whether there is nothing to report."""
-        return not self._problems(push, logical, resources)
+        return not self._problems(push, logical, resources, held)
 
-    def check(self, push: Pushed, logical: LogicalDevice, resources: Resources) -> None:
+    def check(
+        self, push: Pushed, logical: LogicalDevice, resources: Resources, held: Sequence[Lifetime]
+    ) -> None:
         """Under the lock, before the pipeline runs: raise, or warn."""
-        while problems := self._problems(push, logical, resources):
+        while problems := self._problems(push, logical, resources, held):
             problem = max(problems, key=lambda each: each.is_certain)
             if problem.is_certain:
                 raise UsageError(problem.message)
@@ -96,11 +107,13 @@ class PushCheck:
             self._warned.add(problem.key)
 
     def _problems(
-        self, push: Pushed, logical: LogicalDevice, resources: Resources
+        self, push: Pushed, logical: LogicalDevice, resources: Resources, held: Sequence[Lifetime]
     ) -> list[_Problem]:
         """Those that are certain or new. A struct that has none is remembered."""
         layout = self._layouts.get(push.kind) or self._compare(push, logical)
-        found = [_layout_problem(push, layout.differences)] if layout.differences else []
+        found = []
+        if layout.differences and not _is_packed_by_hand(push, layout, resources):
+            found.append(_layout_problem(push, layout.differences))
         for shader, scalar, at in layout.reads if push.data else ():
             found.append(_unreadable(shader, scalar, logical, resources, push.ids[at]))
         # The buffers that plain addresses lie in.
@@ -112,7 +125,7 @@ class PushCheck:
             if id < 0 and value:
                 if reference.scalar.id_type:
                     continue
-                if buffer := resources.addresses.buffer_at(value):
+                if buffer := resources.addresses.buffer_at(value, held):
                     needed.append(id := buffer.id)
             if id >= 0 and id not in resources.registry.wide:
                 continue
@@ -124,10 +137,12 @@ class PushCheck:
                 found.append(_wide(reference, resources, id))
         problems = [p for p in found if p and (p.is_certain or p.key not in self._warned)]
         if not problems and isinstance(push.kind, type):
-            self._remember(push, layout, needed)
+            self._remember(push, layout, needed, resources)
         return problems
 
-    def _remember(self, push: Pushed, layout: _Layout, needed: list[int]) -> None:
+    def _remember(
+        self, push: Pushed, layout: _Layout, needed: list[int], resources: Resources
+    ) -> None:
         """Let such a push take the quick path from now on, unless its numbers decide."""
         if any(each.verdict == "bits" for _, each in layout.differences):
             return
@@ -137,7 +152,9 @@ class PushCheck:
             if len(self.passed) >= _MAX_REMEMBERED:
                 self.passed.clear()
             named = [id for id in push.ids if id > 0]
-            self.passed[(push.kind, *push.ids)] = push, named, named + needed
+            needed = named + needed
+            narrow = [id for id in needed if id not in resources.registry.wide]
+            self.passed[(push.kind, *push.ids)] = push, named, needed, narrow
 
     def _compare(self, push: Pushed, logical: LogicalDevice) -> _Layout:
         given, layout = host_scalars(push.kind, push.size), _Layout([], [], [])
@@ -197,6 +214,22 @@ def _title(shader: CompiledShader) -> str:
     return f"the {shader.stage.name.lower().replace('_', ' ')} shader {shader.name}"
 
 
+def _is_packed_by_hand(push: Pushed, layout: _Layout, resources: Resources) -> bool:
+    """Whether a plain array of floats has a real address, id or index where the shader has one."""
+    if isinstance(push.kind, type) or push.kind[0].kind != "f":
+        return False
+    for _, (wanted, _, verdict) in layout.differences:
+        size = 4 if wanted.form == "index" else 8
+        value = int.from_bytes(push.data[wanted.offset : wanted.offset + size], "little")
+        if verdict != "garbage" or not value:
+            continue
+        if wanted.form == "index" and value <= INDEX_MASK:
+            return True
+        if value in resources.registry.alive or resources.addresses.buffer_at(value, ()):
+            return True
+    return False
+
+
 def _layout_problem(
     push: Pushed, found: list[tuple[CompiledShader, Difference]]
 ) -> _Problem | None:
@@ -250,11 +283,12 @@ def _wide(reference: _Reference, resources: Resources, id: int) -> _Problem | No
     leaves = scalars(field.pointee) if field.pointee else ()
     inside = [leaf.dtype for _, _, leaf in leaves if leaf.dtype is not None]
     alike = (each.itemsize == 8 and (each.kind == "f") == (dtype.kind == "f") for each in inside)
-    if not field.pointee or not inside or any(alike):
+    buffer = resources.buffers.records.get(id)
+    if not buffer or not field.pointee or not inside or any(alike):
         return None
     return _Problem(
         False,
-        f"{resources.buffers.records[id]} was filled with {dtype}, and '{scalar.path}' of "
+        f"{buffer} was filled with {dtype}, and '{scalar.path}' of "
         f"{_title(shader)} points to {field.pointee.type_name}. Convert the array first, as "
         f"with astype(np.{inside[0]}); or use view() if you mean its bits.",
         (scalar.offset, dtype),

@@ -16,6 +16,8 @@ from ..._shared import fields
 
 # A float32 with fewer bits than this is denormal, which means that it holds an integer's.
 _FRACTION_BITS = {2: 10, 4: 23, 8: 52}
+# Below this, a float's bits are taken for an integer's: as a float32, 1 << 29 is 1e-19.
+_LEAST_FLOAT_BITS = {2: 1 << 10, 4: 1 << 29, 8: 1 << 52}
 _INDEX = re.compile(r"\[\d+\]")
 
 
@@ -73,8 +75,7 @@ class Difference(NamedTuple):
         size, fraction = given.dtype.itemsize, _FRACTION_BITS.get(wanted.dtype.itemsize, 0)
         bits = int.from_bytes(data[given.offset : given.offset + size], "little", signed=True)
         if given.dtype.kind == "f":
-            # Zero, denormals and NaNs are what small integers look like.
-            return abs(bits) >= 1 << _FRACTION_BITS[size]
+            return abs(bits) >= _LEAST_FLOAT_BITS[size]
         if wanted.dtype.kind == "f" and 0 < abs(bits) < 1 << fraction and size >= 4:
             return size >= wanted.dtype.itemsize
         # The upper half of a small 64-bit number, in an array that has one for each field.

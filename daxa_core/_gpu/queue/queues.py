@@ -35,12 +35,16 @@ _MAX_IN_FLIGHT = 64
 
 
 class HostWait(NamedTuple):
-    """A submission that waits for a value which only the host can give a semaphore."""
+    """A submission that waits for a `value` which only the host can give a semaphore.
+
+    Earlier submissions raise that semaphore as far as `after`, and the host must not pass them.
+    """
 
     queue: DeviceQueue
     number: int
     semaphore: int
     value: int
+    after: int
 
 
 class Queues:
@@ -168,6 +172,8 @@ class Queues:
         """Hand the device the writes that wait, if any do."""
         if self.uploads.steps:
             with self._logical:
+                # The caller may never wait for these, and their command buffers would pile up.
+                self.main.poll()
                 self.send_waiting()
 
     @contextlib.contextmanager
@@ -196,7 +202,8 @@ class Queues:
 
     def wait_idle(self) -> None:
         """Wait for all the work so far, also for what had not yet been handed to the device."""
-        if self.deferred:
+        # Another thread may have taken the deferred work, and not yet have submitted it.
+        if self.deferred or self._running_deferred:
             self.run_deferred()
         if self.uploads.steps:
             self.send_uploads()
@@ -223,8 +230,9 @@ class Queues:
         """For closing: let work that waits for the host go on, and wait for all of it."""
         logical = self._logical
         while self.host_waits:
-            queue, number, semaphore, value = self.host_waits[0]
+            queue, number, semaphore, value, after = self.host_waits[0]
             wait_for(logical, queue.semaphore, number - 1, math.inf, closing=True)
+            wait_for(logical, semaphore, after, math.inf, closing=True)
             if not wait_for(logical, semaphore, value, 0, closing=True):
                 signal = vk.SemaphoreSignalInfo(semaphore, value)
                 logical.vk.vkSignalSemaphore(logical.handle, signal)

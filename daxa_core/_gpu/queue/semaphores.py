@@ -120,6 +120,7 @@ class TimelineSemaphore(_Semaphore):
     def wait(self, value: int, timeout: float | None = None) -> bool:
         """Wait until it reaches `value`, or for `timeout` seconds. Returns whether it did."""
         value = self._reachable(value)
+        self._queues.send_uploads()
         reached = wait_for(self._logical, self._handle, value, checks.timeout(timeout))
         if reached and self._logical.watcher:
             self._tell_watcher(value)
@@ -210,8 +211,8 @@ class SemaphoreUse:
             if isinstance(semaphore, BinarySemaphore):
                 semaphore._signalled = False
                 semaphore._last_use = self._queue, number
-            elif value > max([semaphore._read(), *semaphore._pending]):
-                wait = HostWait(self._queue, number, semaphore._handle, value)
+            elif value > (coming := max([semaphore._read(), *semaphore._pending])):
+                wait = HostWait(self._queue, number, semaphore._handle, value, coming)
                 self._device._queues.host_waits.append(wait)
                 semaphore._highest = max(semaphore._highest, value)
         for semaphore, value in self._signals:

@@ -78,6 +78,12 @@ class Uploads:
         """Whether a waiting copy may change this buffer's memory."""
         return buffer.block is not None or buffer in self._batch.targets
 
+    def note_destroyed(self, target: Buffer | Image) -> None:
+        """A waiting write, however small, keeps all of its target's memory from being freed."""
+        if target.allocation and target in self._batch.targets:
+            self._size += target.allocation[2]
+            self.is_due = self._size >= CHUNK_SIZE
+
     def add_buffer(self, buffer: Buffer, data: Bytes, offset: int, new: bool) -> None:
         """`data` is at most one chunk."""
         size = len(data)

@@ -5,8 +5,10 @@ from __future__ import annotations
 import bisect
 import itertools
 import weakref
+from collections.abc import Iterable
 
 from ..lifetime.garbage import Owned
+from ..lifetime.holds import Lifetime
 from .buffers import Buffer
 
 
@@ -25,8 +27,11 @@ class Addresses:
         # How many buffers were searched one by one since then.
         self._searched = 0
 
-    def buffer_at(self, address: int) -> Buffer | None:
-        """The buffer that holds this address, or ends just before it."""
+    def buffer_at(self, address: int, held: Iterable[Lifetime]) -> Buffer | None:
+        """The buffer that has this address, or ends just before it.
+
+        A destroyed one counts if it is among what the asking recording has `held`.
+        """
         if self._searched > 4 * len(self._live):
             self._sorted = sorted((buffer.address, id) for id, buffer in self._live.items())
             self._searched = 0
@@ -35,7 +40,9 @@ class Addresses:
         if likely and address < likely.address + likely.size:
             return likely
         at_the_end = None
-        for buffer in itertools.chain(reversed(self._live.values()), self.plugins_own.values()):
+        live, own = reversed(self._live.values()), self.plugins_own.values()
+        retired = (each for each in held if isinstance(each, Buffer))
+        for buffer in itertools.chain(live, own, retired):
             self._searched += 1
             if 0 <= address - buffer.address < buffer.size:
                 return buffer

@@ -25,7 +25,7 @@ def trace_rays(
     device = device_of(cmd, "trace_rays")
     limits = device.limits
     with cmd.native.recording() as commands:
-        regions = _prepare(cmd, "trace_rays", raygen)
+        regions = _prepare(cmd, "trace_rays", raygen, (width, height, depth))
         sizes = [
             checks.integer(size, what, 0, most)
             for size, what, most in zip(
@@ -69,9 +69,9 @@ def _sides(device: Device) -> list[int]:
 
 
 def _prepare(
-    cmd: CommandRecorder, command: str, raygen: int
+    cmd: CommandRecorder, command: str, raygen: int, sizes: tuple[int, ...] = ()
 ) -> list[khr.StridedDeviceAddressRegionKHR]:
     cmd.device.features.require("ray_tracing_pipeline", command)
-    table: BindingTable = cmd.native.prepare(RayTracingPipeline, command).extra
+    table: BindingTable = cmd.native.prepare(RayTracingPipeline, command, counts=sizes).extra
     index = checks.integer(raygen, "raygen, the index of a shader,", 0, len(table.raygens) - 1)
     return [table.raygens[index], *table.others]
