@@ -116,8 +116,12 @@ class Memory:
         return self._found.at(self.code.u32, 0, word)
 
     def write(self, first: Value, *words: Value | int) -> None:
-        for place, word in enumerate(words):
-            self.found(first + place).store(word)
+        """Store words in a row. Lavapipe compiles one store in a loop faster than several."""
+        with self.code.count(0, len(words)) as place:
+            chosen = self.code.value(words[0])
+            for number, word in enumerate(words[1:], 1):
+                chosen = place.equals(number).select(word, chosen)
+            self.found(first + place).store(chosen)
 
     def atomic(self, op: int, word: Value | int, *operands: Value | int) -> Value:
         """A relaxed atomic on a word of `found`. It gives the value from before."""
