@@ -27,7 +27,11 @@ def test_a_dispatch_past_the_limit_is_skipped(device):
 POINTS = """
 #if DAXA_SHADER_STAGE == DAXA_SHADER_STAGE_VERTEX
 layout(location = 0) in float column;
-void main() { gl_Position = vec4((column + 0.5) / 2 - 1, 0, 0, 1); gl_PointSize = 1; }
+void main() {
+    float places[1] = {column + 0.5};
+    gl_Position = vec4(places[gl_InstanceIndex] / 2 - 1, 0, 0, 1);
+    gl_PointSize = 1;
+}
 #else
 layout(location = 0) out float color;
 void main() { color = 1; }

@@ -15,7 +15,6 @@ from support.debugging import (
 pytestmark = needs_pointers
 
 WORDS = "daxa_RWBufferPtr(daxa_u32)"
-COPY = f"{WORDS} source; {WORDS} target; daxa_i32 from; daxa_i32 to;"
 
 
 def address(device, buffer):
@@ -175,6 +174,14 @@ def test_a_pointer_to_the_end_of_a_buffer_can_count_backwards(device, language):
         put(end=end, n=-1)
         assert f"offset 1,024 of {label(device, buffer)}" in fault(put, end=end, n=0)
         assert words(device, buffer) == [0] * 255 + [7]
+
+
+@in_both_languages
+def test_a_null_pointer_is_named(device, language):
+    body = "if (push.n != 0) deref_i(push.optional, push.n) = 7;"
+    put = Program(device, language, f"{WORDS} optional; daxa_i32 n;", body)
+    put(optional=None, n=0)
+    assert "through a null pointer, 'optional'." in fault(put, optional=None, n=2)
 
 
 # The type, its bytes, and the feature that it needs.

@@ -243,3 +243,15 @@ def test_a_query_of_a_destroyed_structure(device, language):
     said = fault(query, scene=holder, seen=seen)
     assert f"the id of tlas {scene.index}, which has been destroyed" in said
     assert device.read_buffer(seen, np.float32)[0] == 0
+
+
+@needs_pointers
+@pytest.mark.daxa_features("ray_query")
+def test_a_query_of_an_address(device):
+    body = QUERY[0].replace("daxa_accelerationStructureEXT", "accelerationStructureEXT")
+    members = RAY_MEMBERS.replace("daxa_TlasId", "daxa_u64")
+    query = Program(device, "glsl", members, body, defines={"DAXA_RAY_TRACING": 1})
+    address, seen = rt.info_tlas(device, simple_scene(device)[1]).address, device.create_buffer(4)
+    query(scene=holding(device, address), seen=seen)
+    assert device.read_buffer(seen, np.float32)[0] == pytest.approx(2)
+    assert "traced the address 0x1000" in fault(query, scene=holding(device, 4096), seen=seen)

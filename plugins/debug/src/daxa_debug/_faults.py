@@ -141,6 +141,9 @@ class Faults:
         self, command: Command, site: Site, slot: int, low: int, high: int, *unused: int
     ) -> _Cause:
         number, did = high << 32 | low, f"{_VERBS[site.mode]} {_bytes(site.size)}"
+        if site.space is Space.STRUCTURE:
+            deed = f"traced the address {number:#x}, which is no live tlas's"
+            return _Cause(deed, "Pass info_tlas(device, tlas).address, and keep that tlas alive.")
         if buffer := self._snapshot.at(Space.BUFFER, slot):
             offset = _signed(number, 64)
             if not 0 <= offset <= buffer.size - site.size:
@@ -152,7 +155,9 @@ class Faults:
                 buffer,
             )
         if not number:
-            return _Cause(f"{did} through a null pointer", _UNSET)
+            return _Cause(
+                f"{did} through a null pointer" + f", '{site.text}'" * bool(site.text), _UNSET
+            )
         if high >> 30 == protocol.ID_MARK:
             named = self._resources.find(number)
             if named and space_of(named.id) is Space.BUFFER and self._is_alive(named):
@@ -237,7 +242,7 @@ class Faults:
             return self._resources.is_alive(resource.id)
         return self._snapshot.at(space, slot) is resource and self._snapshot.is_alive(space, slot)
 
-    def _id(self, command: Command, site: Site, low: int, high: int, *unused: int) -> _Cause:
+    def _id(self, command: Command, site: Site, low: int, high: int, needs: int, _: int) -> _Cause:
         if high and not high >> 30 and command.rewritten:
             length, place = divmod(high, 1 << protocol.PLACE_BITS)
             named = site._replace(text=command.rewritten.bound[place][2])
@@ -246,7 +251,7 @@ class Faults:
             self._resources.find(high << 32 | low) if high else self._snapshot.at(site.space, low)
         )
         if resource and space_of(resource.id) is site.space and self._is_alive(resource):
-            return _misfit(resource, self._label(resource), site)
+            return _misfit(resource, self._label(resource), needs)
         why, remedy, _ = self._bad_id(site.space, low, high)
         return _Cause(f"used {why}", remedy, why)
 
@@ -288,9 +293,9 @@ class Faults:
         )
 
 
-def _misfit(resource: Resource, label: str, site: Site) -> _Cause:
+def _misfit(resource: Resource, label: str, needs: int) -> _Cause:
     """For a live image or sampler that is not what the shader declared."""
-    lacking, view = site.needs & ~resource.traits, resource.view
+    lacking, view = needs & ~resource.traits, resource.view
     if not view:
         if lacking & Trait.COMPARES:
             return _Cause(
@@ -329,11 +334,17 @@ def _misfit(resource: Resource, label: str, site: Site) -> _Cause:
         remedy = (
             f"Declare it {_DECLARATIONS[held]}, or create it with a format= that ends in {ending}."
         )
+    elif lacking & Trait.CAN_BE_COMPARED:
+        deed = f"compared depth with {label}, whose format {format} cannot be compared"
+        remedy = "Use a depth format, or sample it with no comparison."
+    elif lacking & (Trait.FILTERS | Trait.FILTERS_MIN_MAX):
+        deed = f"sampled {label} with a linear sampler, which this device cannot do for {format}"
+        remedy = "Create the sampler with filter='nearest', or fetch the texel with no sampler."
     elif lacking & Trait.READS_WITHOUT_FORMAT:
         deed = f"read {label} with no format stated, which this device cannot do for {format}"
         remedy = "State the format in the shader, or read it as a texture."
     else:
-        stated = FORMAT_NAMES[site.needs >> protocol.FORMAT_SHIFT].lower()
+        stated = FORMAT_NAMES[needs >> protocol.FORMAT_SHIFT].lower()
         deed = f"used {label} as {stated}, but its format is {format}"
         remedy = "State the image's own format in the shader, or none."
     return _Cause(deed, remedy, resource)

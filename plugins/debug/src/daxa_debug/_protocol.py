@@ -75,7 +75,8 @@ class Known:
     """Where things are in `known`, counted in entries of four words.
 
     Each slot of the table has a row of two entries: the id (two words), its `Trait`s and the bytes
-    that its descriptor reaches; then a buffer's address and size (two words each). `by_address`
+    that its descriptor reaches; then a buffer's address and size (two words each). A sampler's
+    reach is the traits that it needs of a view. `by_address`
     and `preferred` have an entry for each buffer, which `extents` describes.
     """
 
@@ -113,6 +114,8 @@ class Trait(enum.IntFlag):
     COMPARES, DOES_NOT_COMPARE = 0x200, 0x400
     # The seven bits from here on stand for the values of `ImageViewType`.
     FIRST_VIEW_TYPE = 0x1000
+    # Which samplers a view's format allows.
+    FILTERS, FILTERS_MIN_MAX, CAN_BE_COMPARED = 0x80000, 0x100000, 0x200000
 
 
 FORMAT_SHIFT = 24
@@ -166,7 +169,7 @@ class Check(enum.Enum):
     POINTER = "the buffer's slot or 0; the offset, or with 0 the base pointer (two words)"
     RANGE = "the resource's key; the offset; the size; the index into the last array"
     INDEX = "the index; the length"
-    ID = "its origin (two words)"
+    ID = "its origin (two words); the traits that it needed"
     TEXEL = "the resource's key under the mip level; x; y; z"
     VERTEX = "the index; how many the buffers hold"
     ASSERT = "none"
@@ -186,8 +189,8 @@ class Site(NamedTuple):
 
     Attributes:
         size: The bytes of an access, and `alignment` what its address must be a multiple of.
-        text: An array's name, or a print's format.
-        space: The kind of id that it takes, and `needs` the traits.
+        text: An array's or a pointer's name, or a print's format.
+        space: The kind of id that it takes, or of what its address is.
         guesses_level: Whether it samples with no level given, which then counts as the first.
     """
 
@@ -200,7 +203,6 @@ class Site(NamedTuple):
     alignment: int = 1
     text: str = ""
     space: Space = Space.NONE
-    needs: int = 0
     guesses_level: bool = False
     arguments: tuple[Argument, ...] = ()
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from daxa_core import (
     BufferId,
     Device,
+    Filter,
     Id,
     ImageAspect,
     ImageId,
@@ -23,6 +24,7 @@ from daxa_core import (
     ImageViewId,
     ImageViewInfo,
     SamplerId,
+    SamplerInfo,
 )
 from daxa_core.native import Owned
 from daxa_core.watching import Placement
@@ -35,6 +37,8 @@ _REMEMBERED = 1 << 14
 # A destroyed buffer keeps its address for a while, or a pointer to it would find its successor.
 _MOST_HELD, _MOST_HELD_BYTES = 256, 64 << 20
 _STRUCTURE_SLOTS = 1 << 14
+# Bits of VkFormatFeatureFlags2.
+_SAMPLING = {1 << 12: Trait.FILTERS, 1 << 16: Trait.FILTERS_MIN_MAX, 1 << 33: Trait.CAN_BE_COMPARED}
 _NEVER = np.iinfo(np.int64).max
 
 
@@ -48,6 +52,8 @@ class Resource:
     address: int = 0
     size: int = 0
     traits: int = Trait.ALIVE
+    # The traits that a sampler needs of a view.
+    asks: int = 0
     view: ImageViewInfo | None = None
     image: ImageInfo | None = None
 
@@ -186,7 +192,8 @@ class Resources:
             resource.address = device.get_buffer_device_address(id)
             resource.size = device.info_buffer(id).size
         elif isinstance(id, SamplerId):
-            compares = device.info_sampler(id).compare is not None
+            sampler = device.info_sampler(id)
+            compares, resource.asks = sampler.compare is not None, _asked_of_views(sampler)
             resource.traits |= Trait.COMPARES if compares else Trait.DOES_NOT_COMPARE
         elif isinstance(id, ImageId | ImageViewId):
             view = resource.view = device.info_image_view(id)
@@ -202,7 +209,7 @@ class Resources:
         slots += [None] * (slot + 1 - len(slots))
         slots[slot] = resource
         # A buffer ends on a whole word, since that is how a shader reads bytes by id.
-        reach = min(resource.size + -resource.size % 4, self._most_reach)
+        reach = resource.asks or min(resource.size + -resource.size % 4, self._most_reach)
         wide = resource.id, resource.traits | reach << 32, resource.address, resource.size
         self._rows[space][slot] = np.array([int(each) for each in wide], np.uint64).view(np.uint32)
         self._died_at[space][slot] = _NEVER
@@ -228,11 +235,22 @@ class Resources:
         return self._current
 
 
+def _asked_of_views(sampler: SamplerInfo) -> int:
+    if sampler.compare is not None:
+        return int(Trait.CAN_BE_COMPARED)
+    if Filter.LINEAR not in (sampler.mag_filter, sampler.min_filter, sampler.mip_filter):
+        return 0
+    return int(Trait.FILTERS_MIN_MAX if sampler.reduction else Trait.FILTERS)
+
+
 def _view_traits(device: Device, view: ImageViewInfo, image: ImageInfo) -> int:
     traits = Trait.MULTISAMPLED if image.samples > 1 else Trait.ONE_SAMPLE
     traits |= Trait.UINT if view.aspect == ImageAspect.STENCIL else number_trait(view.format)
     if view.usage & ImageUsage.SHADER_SAMPLED:
         traits |= Trait.SAMPLED
+        features = device.native.format_features(view.format)
+        for bit, trait in _SAMPLING.items():
+            traits |= trait if features & bit else 0
     if view.usage & ImageUsage.SHADER_STORAGE:
         traits |= Trait.STORAGE
         if device.reads_without_format(view.format):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
 import warnings
 from collections import defaultdict
@@ -73,16 +74,20 @@ class DeviceWatcher:
         rewritten, modules = Rewritten(), []
         numbers = frozenset(c for name, c in _NUMBERS.items() if name in self._features)
         for shader in build.shaders:
-            feature = _STORE_FEATURES.get(shader.stage)
-            if build.own_set is None or (feature and feature not in self._features):
-                cause = f"the feature {feature}" if build.own_set else "another descriptor set"
-                message = f"debug mode cannot check {shader.name}: this device lacks {cause}."
-                warnings.warn(message, UsageWarning, stacklevel=1)
-                modules.append(shader.spirv)
+            feature, spirv = _STORE_FEATURES.get(shader.stage), None
+            if build.own_set is None:
+                cause = "this device lacks another descriptor set"
+            elif feature and feature not in self._features:
+                cause = f"this device lacks the feature {feature}"
             else:
-                layout = self._resources.layout
+                cause, layout = "it uses SPIR-V that is not known here", self._resources.layout
                 target = Target(build.table_set, build.own_set, build.lengths, layout, numbers)
-                modules.append(rewrite(shader, target, rewritten))
+                with contextlib.suppress(KeyError):
+                    spirv = rewrite(shader, target, rewritten)
+            if not spirv:
+                message = f"debug mode cannot check {shader.name}: {cause}."
+                warnings.warn(message, UsageWarning, stacklevel=1)
+            modules.append(spirv or shader.spirv)
         return modules, rewritten
 
     def created(self, id: Id, name: str, placed: Placement | None) -> None:

@@ -88,7 +88,8 @@ def _check_address(tools: Tools, pointer: int, path: Path, mode: Mode, claimed: 
     code, index = tools.code, tools.index
     kind = index.pointee(pointer).args[0]
     size, alignment = index.size(kind, path.marks), claimed or index.unit(kind)
-    site = tools.sites.add(Check.POINTER, mode=mode, size=size, alignment=alignment)
+    name = tools.flow.base_name(pointer)
+    site = tools.sites.add(Check.POINTER, mode=mode, size=size, alignment=alignment, text=name)
     address = code.op(Op.ConvertPtrToU, code.u64, pointer)
     access = site, address, size, alignment
     if pushed := tools.flow.pushed_base(pointer):
@@ -110,7 +111,7 @@ def _check_address(tools: Tools, pointer: int, path: Path, mode: Mode, claimed: 
 def check_buffer_id(tools: Tools, pointer: int, mode: Mode) -> Value:
     """As `Runtime.check_id`, for a pointer into a buffer's descriptor."""
     needs = int(Trait.ALIVE)
-    site = tools.sites.add(Check.ID, mode=mode, space=Space.BUFFER, needs=needs)
+    site = tools.sites.add(Check.ID, mode=mode, space=Space.BUFFER)
     return tools.runtime.check_id(site, tools.origins.of(pointer), Space.BUFFER, needs)
 
 

@@ -124,6 +124,12 @@ class Flow:
         found = {self._as_pushed(made) for made, is_last in self._ancestry(pointer) if is_last}
         return found.pop() if len(found) == 1 else None
 
+    def base_name(self, pointer: int) -> str:
+        """The name of the field that a pointer's base is read from, if there is only one."""
+        ends = (made for made, is_last in self._ancestry(pointer) if is_last)
+        names = {self._index.path(args[2]).name if op == Op.Load else "" for op, args in ends}
+        return names.pop() if len(names) == 1 else ""
+
     def _as_pushed(self, made: Instruction) -> Pushed | None:
         index, (op, args) = self._index, made
         if op != Op.Load or index.storage(args[2]) != StorageClass.PushConstant:

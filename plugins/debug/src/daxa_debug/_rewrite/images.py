@@ -62,15 +62,22 @@ def handles_of(index: Index, instruction: Instruction) -> list[int]:
 
 
 def check_handle(
-    tools: Tools, handle: int, space: Space, needs: int, **details: Any
+    tools: Tools, handle: int, space: Space, needs: int, more: Value | int = 0, **details: Any
 ) -> tuple[int, Value]:
     """The site, and the result of `Runtime.check_id`."""
     needs = int(needs | Trait.ALIVE)
-    site = tools.sites.add(Check.ID, space=space, needs=needs, **details)
-    return site, tools.runtime.check_id(site, tools.origins.of(handle), space, needs)
+    site = tools.sites.add(Check.ID, space=space, **details)
+    return site, tools.runtime.check_id(site, tools.origins.of(handle), space, needs, more)
 
 
 def check_structure(tools: Tools, handle: int) -> Conditions:
+    code, (op, args) = tools.code, tools.index.values[handle]
+    if op == Op.ConvertUToAccelerationStructureKHR:
+        address = tools.index.value(args[2]).bits_as(code.u64)
+        site = tools.sites.add(Check.POINTER, size=1, space=Space.STRUCTURE)
+        origin = address.bits_as(code.vector_type(2))
+        yield tools.runtime.check_pointer(origin, site, address, 1, 1)[0].differs(0)
+        return
     site, found = check_handle(tools, handle, Space.STRUCTURE, 0)
     yield found[0].differs(0)
     tools.runtime.touch(site, found[1])
@@ -106,21 +113,17 @@ class ImageUse:
         known_level = self._op in _BY_TEXEL or (
             ImageOperands.Lod in self._operands and kind.dim != Dim.Cube
         )
+        good, for_sampler = self._check_sampler()
         site, view = check_handle(
             tools,
             self._handles[0],
             Space.VIEW,
             self._needs(),
+            for_sampler,
             mode=self._mode,
             guesses_level=not known_level,
         )
-        good = view[0].differs(0)
-        if len(self._handles) > 1:
-            compares = Trait.COMPARES if self._op in _COMPARING else Trait.DOES_NOT_COMPARE
-            needs = 0 if self._op in _QUERIES else compares
-            _, sampler = check_handle(tools, self._handles[1], Space.SAMPLER, needs)
-            good &= sampler[0].differs(0)
-        yield good
+        yield good & view[0].differs(0)
         key = view[1] | self._mode << protocol.MODE_SHIFT
         if self._op in _BY_TEXEL:
             yield from self._check_texel(view[1], key)
@@ -129,6 +132,18 @@ class ImageUse:
                 tools.runtime.touch(site, key)
         elif self._op not in _QUERIES:
             self._mark_nearest(site, key)
+
+    def _check_sampler(self) -> tuple[Value, Value | int]:
+        """Whether it is good, if there is one, and the traits that it needs of the view."""
+        if len(self._handles) == 1:
+            return self._code.constant(True, self._code.bool), 0
+        compares = Trait.COMPARES if self._op in _COMPARING else Trait.DOES_NOT_COMPARE
+        needs = 0 if self._op in _QUERIES else compares
+        _, sampler = check_handle(self._tools, self._handles[1], Space.SAMPLER, needs)
+        good = sampler[0].differs(0)
+        if self._op in (*_QUERIES, Op.ImageGather):
+            return good, 0
+        return good, (good & sampler[2].differs(protocol.WORD)).select(sampler[2], 0)
 
     def _needs(self) -> int:
         kind = self._type

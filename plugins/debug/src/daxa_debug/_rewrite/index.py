@@ -18,6 +18,8 @@ from .builder import Builder, Value
 ARRAYS = (Op.TypeArray, Op.TypeRuntimeArray)
 BLOCK_CLASSES = (StorageClass.Uniform, StorageClass.StorageBuffer)
 _POINTER_SIZE = 8
+# glslang's copy of a constant array, and the field that `deref` reads.
+_MADE_UP_NAMES = ("indexable", "value")
 
 
 class Step(NamedTuple):
@@ -133,7 +135,7 @@ class Index:
                     if not self.names.get(container.args[0], "").startswith("_Array"):
                         name = self._member_names.get((container.args[0], member), name)
                 container = self.types[container.args[1 + member]]
-        return Path(made, steps, marks, name)
+        return Path(made, steps, marks, "" if name in _MADE_UP_NAMES else name)
 
     def offset(self, struct: Instruction, member: int) -> int:
         return self._member_decorations[struct.args[0], member].get(Decoration.Offset, 0)

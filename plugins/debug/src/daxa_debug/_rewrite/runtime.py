@@ -162,7 +162,8 @@ class Runtime:
                 known = self._known_touch(slot | how)
                 entry.store(slot.equals(kept[0].load()).select(known, protocol.WORD))
 
-    def check_vertex(self, site: int) -> None:
+    @shader_function
+    def check_vertex(self, site: Value) -> None:
         """The device has fetched a vertex's inputs already, so this can only report."""
         index, held = self.invocation.number()[0], self.memory.command(CommandWord.VERTICES)
         self.require((index < held) | held.equals(protocol.WORD), site, index, held)
@@ -227,10 +228,16 @@ class Runtime:
         layout = self.memory.layout
         return self.code.constant(layout.first_row[space]), self.code.constant(layout.slots[space])
 
-    def check_id(self, site: int, origin: Value, space: Space, needs: int) -> Value:
-        """Gives whether it is good, the resource's key, and the bytes that a buffer has."""
+    def check_id(
+        self, site: int, origin: Value, space: Space, needs: int, more: Value | int = 0
+    ) -> Value:
+        """Gives whether it is good, the resource's key, and its row's reach or all ones.
+
+        `more` are further traits that it needs.
+        """
         stated = 0xFF << protocol.FORMAT_SHIFT if needs >> protocol.FORMAT_SHIFT else 0
-        return self._check_id(site, origin, space, *self._table(space), needs, needs | stated)
+        traits = self.code.value(more) | needs
+        return self._check_id(site, origin, space, *self._table(space), traits, traits | stated)
 
     @shader_function
     def _check_id(
@@ -251,7 +258,7 @@ class Runtime:
         good = unknown | bound.select(
             low < high >> protocol.PLACE_BITS, same & (row[2] & mask).equals(needs)
         )
-        self.require(good, site, low, high)
+        self.require(good, site, low, high, needs)
         element = (high & (1 << protocol.PLACE_BITS) - 1) << protocol.ELEMENT_BITS | low
         key = bound.select(
             element | Space.BOUND << protocol.INDEX_BITS, space << protocol.INDEX_BITS | index

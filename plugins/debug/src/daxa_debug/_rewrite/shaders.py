@@ -267,6 +267,9 @@ class _Rewriter:
             code.do(Op.CopyObject, args[0], args[1], address.bits_as(args[0]))
         elif op in ACCESS_CHAINS and args[3:] and index.is_descriptor_array(args[2]):
             code.do(op, *args[:3], self._descriptor_index(args[2], args[3]), *args[4:])
+        elif op == Op.Image and len(handles := handles_of(index, instruction)) > 1:
+            # A check may have come between this and the combining, which must share a block.
+            code.do(Op.CopyObject, *args[:2], handles[0])
         elif (first := next(conditions := self._conditions(instruction), None)) is None:
             code.do(op, *args)
         elif index.values.get(args[1] if args[1:] else 0) is not instruction:
