@@ -218,3 +218,18 @@ def test_what_is_dropped_before_its_commands_are_submitted_still_serves_them(gls
         del owner
     assert not device.is_id_valid(data)
     assert device.read_buffer(total, np.uint32).sum() == 64
+
+
+def test_a_task_may_show_a_snapshot_that_is_being_overwritten(glsl_bench):
+    graph, shown = TaskGraph(glsl_bench.device), []
+    picture = graph.add_image(glsl_bench.image())
+    snapshot = graph.add_snapshot(picture, after=graph.add_clear(picture))
+
+    def show(task):
+        for copy in shown:
+            glsl_bench.run(task.cmd, FETCH, copy)
+
+    graph.add_task(show, uses={picture: "CS::SAMPLE"})
+    for _ in range(4):
+        assert report_of(glsl_bench, graph) == ""
+        shown.append(snapshot.id)

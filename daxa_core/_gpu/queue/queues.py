@@ -121,11 +121,13 @@ class Queues:
         if self._fresh or self.uploads.steps:
             self.send_waiting()
         if watcher:
+            for each in self.all.values():
+                each.poll()
             with surrounded(watcher, queue, recordings) as listed:
                 number = self._submit_ordered(queue, listed, waits, signals, exclusive)
             # Only now, since these commands may use what was dropped, and a watcher would take
-            # that for a use of something destroyed.
-            self._garbage.collect()
+            # that for a use of something destroyed. Nothing that can fail may follow a submission.
+            self._garbage.retire_dropped()
             return number
         if queue is self.main and recordings and not exclusive:
             return queue.submit(recordings, waits, signals)

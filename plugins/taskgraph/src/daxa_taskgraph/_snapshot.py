@@ -53,10 +53,13 @@ class Copier:
             self.copies.append((image, info))
         target = self.copies[-1][0]
         ranges = (ranges_of(part, info) for part in self.parts)
+        # The graph does not know the copies, and a task that shows one may lag by two executions.
+        task.cmd.barrier()
         for mip, layer in {pair for each in ranges for pair in itertools.product(*each)}:
             task.cmd.copy_image_to_image(
                 source, target, src_mip=mip, dst_mip=mip, src_layers=layer, dst_layers=layer
             )
+        task.cmd.barrier()
 
 
 class Snapshot:
