@@ -447,3 +447,28 @@ def test_an_array_of_floats_may_carry_the_bits_of_addresses_and_counts(device, s
     push[:6] = 1
     with refused("an array of float32 does not match .* reads 'x'"):
         record(saxpy, push)
+
+
+@wide
+def test_a_list_is_checked_as_an_array(device, ones):
+    pipeline = device.create_compute_pipeline(shader_of("glsl", SAXPY, BODY))
+    x, y = ones(), ones()
+    record(pipeline, [Saxpy(x=x, y=y, extra=None, a=2)])
+    assert device.read_buffer(y, np.float32)[0] == 3
+    with refused("'x' is null"):
+        record(pipeline, [Saxpy(y=y)])
+    members = "daxa_RWBufferPtr(daxa_f32) to;"
+    pipeline = device.create_compute_pipeline(kernel(members, "deref(push.to) = 1;"))
+    with refused("looks like an id"):
+        record(pipeline, [y])
+
+
+@wide
+def test_a_64_bit_offset_is_no_address(device, ones):
+    body = "deref(daxa_RWBufferPtr(daxa_f32)(push.base + push.bytes)) = 2;"
+    pipeline = device.create_compute_pipeline(kernel("daxa_u64 base; daxa_u64 bytes;", body))
+    buffer = ones()
+    record(pipeline, np.array([device.get_buffer_device_address(buffer), 8], np.uint64))
+    assert device.read_buffer(buffer, np.float32).tolist() == [1, 1, 2, 1]
+    with warned_once("'base' .* looks like an id"):
+        record(pipeline, np.array([buffer, 8], np.uint64), submit=False)

@@ -15,7 +15,7 @@ from ..lifetime.handle import owned_by
 from ..pipelines.pipeline import Pipeline, Program
 from ..pipelines.pushed import Pushed
 from ..queue.query_pools import OcclusionQueryPool, StatisticsQueryPool
-from ..resources.host_data import as_bytes, check_struct, dtype_of
+from ..resources.host_data import as_bytes, check_struct, pushed_dtype
 from ..resources.table import UNIFORM_SLOTS
 from ..values.enums import Queue
 from .native_commands import NativeCommands
@@ -118,7 +118,7 @@ class Commands(CommandState):
             else:
                 raw = as_bytes(registry, data, ids)
                 packed = raw[: self._most_push + 1].tobytes()
-                dtype = dtype_of(data)
+                dtype = pushed_dtype(data)
                 kind = None if dtype is None else (dtype, raw.size // max(dtype.itemsize, 1))
             size = len(packed) + -len(packed) % 4
             if size > self._most_push:

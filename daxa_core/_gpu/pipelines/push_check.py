@@ -40,6 +40,10 @@ class _Reference(NamedTuple):
         use = self.use()
         return use.accessed if self.scalar.id_type else use.as_address
 
+    def may_be_offset(self, value: int) -> bool:
+        """Of two 64-bit numbers that a shader adds, either may be the address."""
+        return self.scalar.form == "number" and value < 1 << 32 and not self.use().always
+
     def use(self) -> FieldUse:
         return self.shader.push_block()._use_at(self.scalar.offset)
 
@@ -131,6 +135,8 @@ class PushCheck:
                 continue
             if not reference.is_used():
                 layout.references.remove(entry)
+            elif id < 0 and slot is None and reference.may_be_offset(value):
+                continue
             elif id < 0:
                 found.append(self._nowhere(reference, value, id == fields.LEFT_OUT, logical))
             else:

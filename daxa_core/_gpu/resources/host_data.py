@@ -62,6 +62,14 @@ def dtype_of(data: Any) -> np.dtype[Any] | None:
     return dtype if dtype.names or (dtype.kind in "fiu" and dtype.itemsize > 1) else None
 
 
+def pushed_dtype(data: Any) -> np.dtype[Any] | None:
+    """As `dtype_of`, but a list of ids or of structs counts as an array of them."""
+    if isinstance(data, list | tuple) and data:
+        first = data[0]
+        return type(first).dtype if isinstance(first, Struct) else np.dtype(np.uint64)
+    return dtype_of(data)
+
+
 def as_array(data: Any) -> NDArray[Any]:
     if isinstance(data, type | dict):
         raise UsageError(
