@@ -17,6 +17,7 @@ nav:
       - checks.md
       - guarantees.md
   - Shader languages:
+      - compiling.md
       - glsl.md
       - hlsl.md
       - buffer-pointers.md

@@ -30,8 +30,8 @@ MIXING = {
         }""",
     "hlsl": """
         [[vk::input_attachment_index(0)]] [[vk::binding(0)]] SubpassInput<float4> colors[2];
-        [[vk::input_attachment_index(2)]] [[vk::binding(1)]] SubpassInput<uint4> counts;
-        [[vk::input_attachment_index(3)]] [[vk::binding(2)]] SubpassInput depth;
+        [[vk::input_attachment_index(2)]] [[vk::binding(1)]] SubpassInput<uint2> counts;
+        [[vk::input_attachment_index(3)]] [[vk::binding(2)]] SubpassInput<float> depth;
         [[vk::binding(3)]] Sampler2D plain;
         [shader("fragment")] float4 main(float4 place : SV_Position) : SV_Target {
             return colors[0].SubpassLoad() - colors[1].SubpassLoad() * counts.SubpassLoad().x

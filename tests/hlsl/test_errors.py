@@ -99,12 +99,14 @@ def test_a_fault_of_slang_that_is_not_worked_round_gives_the_way_round():
         struct Links { Row* row; uint* sum; };
         struct Push { Links links; };
         [[vk::push_constant]] ConstantBuffer<Push> push;
-        #define SOURCE push
+        #define SAME(x) x
         uint cell(Row* row, uint n) { return row.cells[n]; }
-    """ + main("COPY own = SOURCE; *own.links.sum = cell(own.links.row, i);")
+    """ + main("COPY own = SAME(push); *own.links.sum = cell(own.links.row, i);")
     compile_hlsl(text.replace("COPY", "let"))
     if SLANGPY >= (0, 42):
-        assert "with `let`" in str(refused(text.replace("COPY", "Push")))
+        error = refused(text.replace("COPY", "Push"))
+        assert place(error) == [("<source>", 7)]
+        assert "Use the original" in str(error)
 
 
 DOUBLING = "".join(f"#define A{n + 1} A{n} A{n}\n" for n in range(60))

@@ -92,6 +92,7 @@ def test_a_matrix_that_is_stored_by_rows_is_copied_by_rows(device):
     "copy",
     [
         "Push own = push;",
+        "\n#define LINKS push.links\nlet links = LINKS; Push own = {links};",
         "Push own; own = push;",
         "Links links = push.links; Push own = {links};",
     ],

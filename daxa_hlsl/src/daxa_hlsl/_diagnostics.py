@@ -165,11 +165,11 @@ class Log:
         if code not in _INTERNAL:
             return error
         message = f"Slang has a fault of its own here: {diagnostic.message.rstrip('.')}."
-        if FAULT_IN_COPY in message and (constants := constant_names(self._code)):
-            copy = rf"\b(?!let\b)\w+\s+\w+\s*=\s*({'|'.join(constants)})[\w.]*\s*;"
+        constants = "|".join(constant_names(self._code, self._files.sources.values()))
+        if FAULT_IN_COPY in message and constants:
             message += (
-                " It fails on pointers in a copy of a push constant or a constant buffer. Make "
-                "the copy with `let`, or use the original."
+                " It fails on pointers in a copy of a push constant or a constant buffer. Use the "
+                "original in place of the copy."
             )
-            return Message(code, self.at_first(copy, message))
+            return Message(code, self.at_first(rf"=.*\b({constants})\b", message))
         return Message(code, Diagnostic(self._shader, 0, message))

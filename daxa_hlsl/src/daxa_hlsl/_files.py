@@ -48,7 +48,7 @@ class Files:
         self.refusals: dict[str, str] = {}
         self.macros = dict(_SYNONYMS)
         self.for_lines = False
-        self.hidden_copies: list[str] = []
+        self.hidden_copies: dict[str, bool] = {}
         self._names: dict[str, str] = {}  # The plain name of each `Source.name`.
         self._chains: dict[str, tuple[str, ...]] = {}  # The `Source.name`s that led to a file.
         self._answers: dict[tuple[str, str, bool], str | None] = {}

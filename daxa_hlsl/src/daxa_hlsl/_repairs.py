@@ -5,6 +5,7 @@ from __future__ import annotations
 from daxa_core.spirv import (
     Capability,
     Decoration,
+    Dim,
     ExecutionModel,
     Instruction,
     MemoryAccess,
@@ -35,6 +36,7 @@ def repair(module: Module) -> None:
     _size_constants(module)
     widen_narrow_indices(module)
     _convert_signed_addresses(module)
+    _widen_subpass_reads(module)
     _mark_volatile(module)
     _drop_strides_of_descriptors(module)
     spell_out_copies(module)
@@ -60,6 +62,25 @@ def _convert_signed_addresses(module: Module) -> None:
             unsigned = module.declare_type(Op.TypeInt, signed[args[0]], 0)
             code.append(Instruction(op, [unsigned, address := module.new_id(), args[2]]))
             op, args = Op.Bitcast, [*args[:2], address]
+        code.append(Instruction(op, args))
+    module.code = code
+
+
+def _widen_subpass_reads(module: Module) -> None:
+    """Vulkan reads four components, also of a `SubpassInput` that has fewer."""
+    inputs = {args[0]: args[1] for args in module.find(Op.TypeImage) if args[2] == Dim.SubpassData}
+    if not inputs:
+        return
+    types, values, code = module.types(), module.values(), []
+    for op, args in module.code:
+        if op == Op.ImageRead and (number := inputs.get(values[args[2]].args[0])):
+            four = module.declare_type(Op.TypeVector, number, 4)
+            if args[0] != four:
+                code.append(Instruction(op, [four, texel := module.new_id(), *args[2:]]))
+                if (wanted := types[args[0]]).op == Op.TypeVector:
+                    op, args = Op.VectorShuffle, [*args[:2], texel, texel, *range(wanted.args[2])]
+                else:
+                    op, args = Op.CompositeExtract, [*args[:2], texel, 0]
         code.append(Instruction(op, args))
     module.code = code
 

@@ -64,7 +64,7 @@ class Slang:
         request = self._request
         module, log = self._build(_AS_WRITTEN, lines)
         if module is None and log.mentions(FAULT_IN_COPY):
-            self.files.hidden_copies = constant_names(self.code)
+            self.files.hidden_copies = constant_names(self.code, self.files.sources.values())
             if (again := self._build(_AS_WRITTEN, lines))[0] is not None:
                 module, log = again
         is_mesh = request.stage is ShaderStage.MESH
