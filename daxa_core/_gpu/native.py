@@ -117,7 +117,8 @@ class NativeDevice:
 
         That is before a submission, a read, a write, `wait_idle`, a report of memory, or closing.
         So a plugin can gather commands in one recorder, which `flush` submits, and still keep them
-        in order. `flush` should refer to the `Device` weakly.
+        in order. Several are called in the order of `defer`. `flush` should refer to the `Device`
+        weakly.
         """
         with self._logical:
             self._queues.deferred.append(flush)

@@ -216,3 +216,12 @@ def test_small_writes_do_not_pile_up_large_destroyed_resources(staged, kind):
             staged.destroy_image(image)
         staged.native.functions.vkDeviceWaitIdle(staged.native.handle)
     assert sum(heap.used_bytes for heap in staged.memory_heaps()) < 20 << 20
+
+
+def test_deferred_functions_submit_in_the_order_that_they_were_deferred(device):
+    buffer = device.create_buffer(12)
+    for value in range(3):
+        cmd = device.record()
+        cmd.clear_buffer(buffer, value=value, offset=4 * value)
+        device.native.defer(lambda cmd=cmd: device.submit(cmd.complete()))
+    assert device.read_buffer(buffer, np.uint32).tolist() == [0, 1, 2]

@@ -14,6 +14,7 @@ class FreeRanges:
     def __init__(self, size: int) -> None:
         self.size = size
         self.used = 0
+        # The gaps, three ways: as sorted (length, start), by their start, and by their end.
         self._by_size = [(size, 0)]
         self._end_of = {0: size}
         self._start_of = {size: 0}

@@ -26,11 +26,15 @@ def size_class(size: int) -> int:
 
 
 class SpareBuffers:
-    """A program makes much the same buffers in every frame, and this saves it four native calls."""
+    """A program makes much the same buffers in every frame, and this saves it four native calls.
+
+    The device's lock guards it.
+    """
 
     def __init__(self, quick: Quick, allocator: Allocator) -> None:
         self._quick = quick
         self._allocator = allocator
+        # The spares of each kind, and their number in all.
         self._by_kind: dict[Kind, list[Spare]] = {}
         self._count = 0
         # How many of each kind had to be made since the last `clear`.

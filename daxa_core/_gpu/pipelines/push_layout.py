@@ -14,7 +14,7 @@ from ..._shaders.block_fields import BlockField, dtype_scalars, scalars
 from ..._shaders.push_block import PushBlock
 from ..._shared import fields
 
-# A float32 with fewer bits than this is denormal, which means that it holds an integer's.
+# By a float's size. An integer of fewer bits, read as that float, is denormal.
 _FRACTION_BITS = {2: 10, 4: 23, 8: 52}
 # Below this, a float's bits are taken for an integer's: as a float32, 1 << 29 is 1e-19.
 _LEAST_FLOAT_BITS = {2: 1 << 10, 4: 1 << 29, 8: 1 << 52}

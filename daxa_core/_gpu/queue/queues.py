@@ -52,6 +52,8 @@ class Queues:
 
     Attributes:
         main: The main queue. The others are made on first use, and `all` has them by kind.
+        open_recordings: Those of all queues that still take commands.
+        staging: The memory through which transfers go.
         uploads: Writes that go to the device before the next submission or wait.
         deferred: Functions that submit work which a plugin or a handover has kept back.
         host_waits: In the order of submission. While there is one, nothing may wait by itself.
@@ -75,7 +77,8 @@ class Queues:
         self.uploads = Uploads(logical, self.staging)
         self.deferred: deque[Callable[[], object]] = deque()
         self.host_waits: list[HostWait] = []
-        # A deferred submission never waits first: an error or Ctrl-C there would lose its work.
+        # Whether a deferred function is running. Its submission never waits for a queue that is
+        # far behind, since an error or Ctrl-C there would lose its work.
         self._running_deferred = False
         # The main queue's number for the last of the core's own submissions.
         self._last_own = 0
@@ -91,12 +94,15 @@ class Queues:
 
     def run_deferred(self) -> None:
         with self._logical:
-            was_running, self._running_deferred = self._running_deferred, True
+            # A deferred function's own submission must not let the later ones go first.
+            if self._running_deferred:
+                return
             try:
+                self._running_deferred = True
                 while self.deferred:
                     self.deferred.popleft()()
             finally:
-                self._running_deferred = was_running
+                self._running_deferred = False
 
     def before_submit(self, queue: DeviceQueue) -> None:
         """Let work that a plugin kept back go first, and wait if the queue is too far behind."""

@@ -52,6 +52,7 @@ class Staging:
 
     def __init__(self, buffers: Buffers) -> None:
         self._buffers = buffers
+        # Freed chunks, kept for reuse.
         self._spares: list[Chunk] = []
 
     def take(self) -> Chunk:

@@ -121,6 +121,13 @@ class Buffer(Resource):
 
 
 class Buffers(IdPool[Buffer]):
+    """Makes a device's buffers. Its lock guards all fields.
+
+    Attributes:
+        spares: Small buffers with no id, ready for the next `create` of their kind.
+        max_size: The most bytes that a buffer can have.
+    """
+
     def __init__(self, parts: PoolParts, allocator: Allocator, capacity: int) -> None:
         full = "buffers are in use. Destroy some, or raise create_device(max_buffers=)."
         super().__init__(parts, BufferId, Slots(capacity, full, parts.reclaim))
