@@ -20,7 +20,7 @@ from support.debugging import (
 )
 from support.shaders import struct
 
-pytestmark = needs_pointers
+pytestmark = [needs_pointers, pytest.mark.once]
 
 MEMBERS = "daxa_RWBufferPtr(daxa_u32) heights;"
 STORE = "deref_i(push.heights, i) = 7;"

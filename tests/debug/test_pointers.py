@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from daxa_debug import _protocol
 from support.debugging import (
     Program,
     fault,
@@ -241,3 +242,29 @@ def test_wide_and_float_atomics(device, language, kind, dtype):
     size = np.dtype(dtype).itemsize
     assert f"changed {size} bytes at offset {3 * size} of" in fault(add, 4, sums=sums)
     assert device.read_buffer(sums, dtype).tolist() == [3, 3, 3]
+
+
+def test_pointers_that_the_host_does_not_look_up(device, monkeypatch):
+    """It looks up only the first few of a push."""
+    monkeypatch.setattr(_protocol, "MAX_PUSHED", 0)
+    put = Program(
+        device, "glsl", f"{WORDS} target; daxa_i32 n;", "deref_i(push.target, push.n) = 7;"
+    )
+    monkeypatch.undo()
+    buffers = [device.create_buffer(8, name="one of many") for _ in range(100)]
+    for target in buffers[::33]:
+        put(target=target, n=1)
+        assert f"offset 8 of {label(device, target)}" in fault(put, target=target, n=2)
+        assert words(device, target) == [0, 7]
+
+
+def test_buffers_that_share_memory(device):
+    put = Program(
+        device, "glsl", f"{WORDS} target; daxa_i32 n;", "deref_i(push.target, push.n) = 7;"
+    )
+    block = device.create_memory_block(device.buffer_memory_requirements(1 << 18))
+    whole = device.create_buffer(1 << 18, name="whole", block=block)
+    part = device.create_buffer(16, name="part", block=block, offset=1 << 17)
+    assert f"offset 16 of {label(device, part)}" in fault(put, target=part, n=4)
+    put(target=address(device, whole) + (1 << 17), n=4)
+    assert words(device, whole)[(1 << 15) + 4] == 7

@@ -15,6 +15,8 @@ MEMBERS = "daxa_ImageViewIndex zeros; daxa_i32 stage;"
 COMMON = f"""{HEADER}struct Push {{ {MEMBERS} }};
 DAXA_DECL_PUSH_CONSTANT(Push, push)
 #define OUTSIDE(STAGE, ODD) (push.stage == STAGE && (ODD) ? 9 : 0)
+#define GROUPS (push.stage == 5 ? 60000u : 1u)
+#define PRIMITIVES (push.stage == 6 ? 100000u : 1u)
 """
 DRAWING = {
     "glsl": """
@@ -32,13 +34,13 @@ void main() {
     if (push.stage == 2 && ivec2(gl_FragCoord.xy) == ivec2(1, 2)) discard;
 }
 #elif DAXA_SHADER_STAGE == DAXA_SHADER_STAGE_TASK
-void main() { EmitMeshTasksEXT(1 + uint(ZERO(3, true)), 1, 1); }
+void main() { EmitMeshTasksEXT(GROUPS + uint(ZERO(3, true)), GROUPS, 1); }
 #else
 layout(local_size_x = 3) in;
 layout(triangles, max_vertices = 3, max_primitives = 1) out;
 void main() {
     uint v = gl_LocalInvocationIndex;
-    SetMeshOutputsEXT(3, 1);
+    SetMeshOutputsEXT(3, PRIMITIVES);
     gl_MeshVerticesEXT[v].gl_Position = CORNER(v) + ZERO(4, v == 1);
     gl_PrimitiveTriangleIndicesEXT[0] = uvec3(0, 1, 2);
 }
@@ -58,10 +60,10 @@ Corner place(uint v : SV_VulkanVertexID) { return {CORNER(v) + ZERO(1, v == 2)};
     return color;
 }
 [shader("amplification")] [numthreads(1, 1, 1)]
-void start() { DispatchMesh(1 + uint(ZERO(3, true)), 1, 1, work); }
+void start() { DispatchMesh(GROUPS + uint(ZERO(3, true)), GROUPS, 1, work); }
 [shader("mesh")] [numthreads(3, 1, 1)] [outputtopology("triangle")]
 void make(uint v : SV_GroupIndex, out vertices Corner corners[3], out indices uint3 faces[1]) {
-    SetMeshOutputCounts(3, 1);
+    SetMeshOutputCounts(3, PRIMITIVES);
     corners[v] = {CORNER(v) + ZERO(4, v == 1)};
     faces[0] = uint3(0, 1, 2);
 }
@@ -107,6 +109,14 @@ def test_a_fault_while_drawing(device, language, stages, command, invocations):
         assert ("read texel (9, 0)" in said) == bool(stage)
         assert not stage or f"It was {invocation} of the {command} at test_stages.py" in said
         assert pixels.sum() == 5 * (15 if stage == 2 else 16)
+    too_many = {
+        5: "3,600,000,000 mesh workgroups in all",
+        6: "100,000 primitives, and the most is 1",
+    }
+    for stage, asked in too_many.items() if "mesh" in stages else ():
+        pixels, said = draw(device, pipeline, struct(MEMBERS)(zeros=zeros, stage=stage), command)
+        assert f"asked for {asked}" in said
+        assert not pixels.any()
 
 
 MIPPED = """

@@ -6,7 +6,7 @@ import pytest
 
 import daxa_core as daxa
 from daxa_debug import _watcher
-from support import programs
+from support import drawing, programs
 from support.debugging import Program
 
 
@@ -46,6 +46,17 @@ def test_rewritten_modules_pass_the_validator(device, language, monkeypatch):
     (module,) = modules
     assert len(module) > len(program.pipeline.shaders[0].spirv)
     daxa.validate_spirv(module)
+
+
+def test_a_stage_that_cannot_store_runs_unchecked_with_a_warning(device, monkeypatch):
+    monkeypatch.setitem(_watcher._STORE_FEATURES, daxa.ShaderStage.VERTEX, "absent")
+    with pytest.warns(daxa.UsageWarning, match="cannot check <source>.*lacks the feature absent"):
+        pipeline = device.create_raster_pipeline(
+            vertex=drawing.shader(), fragment=drawing.shader(), color_formats=[drawing.COLOR]
+        )
+    corners = [(-1, -1), (3, -1), (-1, 3)]
+    vertices = drawing.vertex_buffer(device, drawing.triangle(corners, (1, 1, 1, 1)))
+    assert drawing.render(device, pipeline, vertices, lambda rp: rp.draw(3)).all()
 
 
 LAYER = """

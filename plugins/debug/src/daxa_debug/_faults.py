@@ -36,6 +36,15 @@ _DECLARATIONS = {
     Trait.INT: "with the prefix i (iimage2D, itexture2D) or as int",
     Trait.UINT: "with the prefix u (uimage2D, utexture2D) or as uint",
 }
+_OUTCOMES = {
+    Check.ASSERT: "The shader went on.",
+    Check.VERTEX: "Its inputs were undefined.",
+    Check.COUNT: "That workgroup drew nothing.",
+}
+_OF_ACCESSES = (
+    ("The read gave zero.", "The reads gave zero."),
+    ("The write was dropped.", "The writes were dropped."),
+)
 _PAST_THE_END = "Return early when the index is past the end, or make the buffer larger."
 _FEWER_GROUPS = "Return early when the index is past the end, or dispatch fewer workgroups."
 _TOO_EARLY = "Destroy a resource only after recording the last command that uses it."
@@ -104,18 +113,13 @@ class Faults:
             Check.ID: self._id,
             Check.TEXEL: self._texel,
             Check.VERTEX: self._vertex,
+            Check.COUNT: self._count,
         }
         describe = describers.get(site.check)
         cause = describe(command, site, *numbers) if describe else _Cause("failed daxa_assert", "")
         summary = f"{reports.place(site)} {cause.deed}."
         others = f", and {count - 1:,} more" if count > 1 else ""
-        outcome = "The shader went on."
-        if site.check is Check.VERTEX:
-            outcome = "Its inputs were undefined."
-        elif describe and site.mode.writes:
-            outcome = "The writes were dropped." if others else "The write was dropped."
-        elif describe:
-            outcome = "The reads gave zero." if others else "The read gave zero."
+        outcome = _OUTCOMES.get(site.check) or _OF_ACCESSES[site.mode.writes][count > 1]
         remedy = cause.remedy
         if remedy == _PAST_THE_END and command.name == "dispatch":
             remedy = _FEWER_GROUPS
@@ -230,6 +234,10 @@ class Faults:
             f"was run for vertex {_signed(index):,}, and the vertex buffers hold {held:,}",
             "Check the indices, their type and vertex_offset, and the dtype in vertex_inputs.",
         )
+
+    def _count(self, command: Command, site: Site, count: int, most: int, *unused: int) -> _Cause:
+        deed = f"asked for {count:,} {site.text}, and the most is {most:,}"
+        return _Cause(deed, "Clamp the count.", site.text)
 
     def _label(self, resource: Resource) -> str:
         if resource.view and resource.view.image != resource.id:

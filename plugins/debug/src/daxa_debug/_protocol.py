@@ -172,6 +172,7 @@ class Check(enum.Enum):
     ID = "its origin (two words); the traits that it needed"
     TEXEL = "the resource's key under the mip level; x; y; z"
     VERTEX = "the index; how many the buffers hold"
+    COUNT = "the count; the most"
     ASSERT = "none"
     PRINT = "it has no fault"
 
@@ -189,7 +190,7 @@ class Site(NamedTuple):
 
     Attributes:
         size: The bytes of an access, and `alignment` what its address must be a multiple of.
-        text: An array's or a pointer's name, or a print's format.
+        text: An array's or a pointer's name, what is counted, or a print's format.
         space: The kind of id that it takes, or of what its address is.
         guesses_level: Whether it samples with no level given, which then counts as the first.
     """

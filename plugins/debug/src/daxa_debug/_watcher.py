@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import threading
 import warnings
 from collections import defaultdict
@@ -24,7 +23,7 @@ from ._printing import show_prints
 from ._protocol import Rewritten
 from ._reports import Report, Reports
 from ._resources import Resources
-from ._rewrite.shaders import Target, rewrite
+from ._rewrite.shaders import CannotCheckError, Target, rewrite
 from ._workspace import Shared, Workspace
 
 # What a stage needs in order to write to a buffer, as its checks do.
@@ -72,23 +71,26 @@ class DeviceWatcher:
 
     def rewrite(self, build: Build) -> tuple[Sequence[bytes], Rewritten]:
         rewritten, modules = Rewritten(), []
-        numbers = frozenset(c for name, c in _NUMBERS.items() if name in self._features)
         for shader in build.shaders:
-            feature, spirv = _STORE_FEATURES.get(shader.stage), None
-            if build.own_set is None:
-                cause = "this device lacks another descriptor set"
-            elif feature and feature not in self._features:
-                cause = f"this device lacks the feature {feature}"
-            else:
-                cause, layout = "it uses SPIR-V that is not known here", self._resources.layout
-                target = Target(build.table_set, build.own_set, build.lengths, layout, numbers)
-                with contextlib.suppress(KeyError):
-                    spirv = rewrite(shader, target, rewritten)
-            if not spirv:
+            try:
+                modules.append(rewrite(shader, self._target(build, shader.stage), rewritten))
+            except CannotCheckError as cause:
                 message = f"debug mode cannot check {shader.name}: {cause}."
                 warnings.warn(message, UsageWarning, stacklevel=1)
-            modules.append(spirv or shader.spirv)
+                modules.append(shader.spirv)
         return modules, rewritten
+
+    def _target(self, build: Build, stage: ShaderStage) -> Target:
+        if build.own_set is None:
+            raise CannotCheckError("this device lacks another descriptor set")
+        if (feature := _STORE_FEATURES.get(stage)) and feature not in self._features:
+            raise CannotCheckError(f"this device lacks the feature {feature}")
+        numbers = frozenset(c for name, c in _NUMBERS.items() if name in self._features)
+        limits, grid = self._shared.limits, ()
+        if stage is ShaderStage.TASK:
+            grid = *limits.max_mesh_work_group_count, limits.max_mesh_work_group_total_count
+        layout = self._resources.layout
+        return Target(build.table_set, build.own_set, build.lengths, layout, numbers, grid)
 
     def created(self, id: Id, name: str, placed: Placement | None) -> None:
         self._resources.created(id, name, placed)

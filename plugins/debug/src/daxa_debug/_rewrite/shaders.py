@@ -32,6 +32,7 @@ from .accesses import (
     reaches_resource,
 )
 from .builder import Builder, Value
+from .counts import COUNTING, with_checked_counts
 from .flow import Flow
 from .images import IMAGE_OPS, ImageUse, check_structure, handles_of
 from .index import Index, Step
@@ -64,6 +65,10 @@ _INTERLOCKS = {
 }
 
 
+class CannotCheckError(Exception):
+    """A shader must run as it is. The text says why."""
+
+
 class Target(NamedTuple):
     """What a shader is rewritten for.
 
@@ -71,6 +76,7 @@ class Target(NamedTuple):
         table_set: The set of the bindless table, and `own_set` that of the debug buffers.
         lengths: The length of each array of descriptors, by (set, binding).
         capabilities: Those of `Int8`, `Int16`, `Int64` and `Float16` that the device allows.
+        mesh_grid: For a task shader, the most mesh workgroups on each axis, and in all.
     """
 
     table_set: int
@@ -78,6 +84,7 @@ class Target(NamedTuple):
     lengths: Mapping[tuple[int, int], int]
     known: protocol.Known
     capabilities: frozenset[int]
+    mesh_grid: tuple[int, ...]
 
 
 class _Access(NamedTuple):
@@ -88,7 +95,10 @@ class _Access(NamedTuple):
 
 def rewrite(shader: CompiledShader, target: Target, rewritten: Rewritten) -> bytes:
     """Give the new module, and add to `rewritten` what the host must know of it."""
-    return _Rewriter(shader, target, rewritten).run()
+    try:
+        return _Rewriter(shader, target, rewritten).run()
+    except KeyError as error:
+        raise CannotCheckError("it uses SPIR-V that is not known here") from error
 
 
 class _Rewriter:
@@ -100,6 +110,7 @@ class _Rewriter:
         self._reached = blocks.called_from(self._functions, self._entry.args[1])
         self._rewritten, self._first_site = rewritten, len(rewritten.sites)
         self._capabilities = target.capabilities | module.capabilities()
+        self._mesh_grid = target.mesh_grid
         self._code = code = Builder(module)
         self._index = index = Index(code, target.table_set)
         flow = Flow(index, {id: self._functions[id] for id in self._reached})
@@ -230,6 +241,8 @@ class _Rewriter:
                 block = code.label = each.args[0] if each.args else 0
             written = len(code.body)
             self._origins.before(id, each)
+            if each.op in COUNTING:
+                each = with_checked_counts(self._tools, each, self._mesh_grid)
             if each.op in _ENDINGS or (each.op == Op.Return and id == self._reached[0]):
                 self._runtime.report_faults()
             self._write(each)

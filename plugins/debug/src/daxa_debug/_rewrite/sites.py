@@ -12,6 +12,8 @@ from .._protocol import Check, Rewritten, Site
 
 # A fault inside one of Daxa's headers is shown at the user's last line before it.
 _HEADER = re.compile(r"^<?daxa/|[/\\]daxa_\w+[/\\]include[/\\]")
+# What glslang puts in front of the source that it embeds.
+_PREAMBLE = re.compile(r"\A(// OpModuleProcessed .*\n)+#line 1\n")
 
 
 class Sites:
@@ -25,7 +27,7 @@ class Sites:
         for each in module.declarations:
             if each.op == Op.Source and len(each.args) > 3:
                 name = self.strings[each.args[2]]
-                rewritten.sources[shader.stage, name] = each.text(3)
+                rewritten.sources[shader.stage, name] = _PREAMBLE.sub("", each.text(3))
             elif each.op == Op.SourceContinued and name:
                 rewritten.sources[shader.stage, name] += each.text(0)
 
