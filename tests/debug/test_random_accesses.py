@@ -57,7 +57,7 @@ def test_each_bad_access_is_reported_and_no_good_one(device, seed):
     buffers = [device.create_buffer(data=each) for each in model]
     addresses = [device.get_buffer_device_address(each) for each in buffers]
     seen, outcomes = device.create_buffer(4), set()
-    for _ in range(RUNS):
+    for run in range(RUNS):
         given = random.permutation(len(buffers))[:BUFFERS]
         at, bad, total = [], {}, 0
         for n, (place, deed) in enumerate(accesses):
@@ -65,7 +65,8 @@ def test_each_bad_access_is_reported_and_no_good_one(device, seed):
             leap = (addresses[random.integers(len(buffers))] - addresses[which]) // 4
             length, wild = len(model[which]), random.integers(-(2**31), 2**31)
             choices = [0, length - 1, *random.integers(length, size=6), length, -1, leap, wild]
-            at.append(index := int(random.choice(choices)))
+            # The first run has only good accesses.
+            at.append(index := int(random.choice(choices if run else choices[:-4])))
             if not 0 <= index < length:
                 bad[n] = f"{deed} 4 bytes at offset {4 * index:,} of buffer {buffers[which].index}"
             elif deed == "read":

@@ -12,8 +12,8 @@ from . import _reports as reports
 from ._commands import Command
 from ._execution import Words
 from ._footprints import resource_behind
-from ._formats import FORMAT_NAMES
-from ._protocol import Check, Mode, Site, Space, Trait
+from ._misfits import misfit
+from ._protocol import Check, Mode, Site, Space
 from ._reports import Report
 from ._resources import Resource, Resources, Snapshot, space_of
 from ._rewrite import indirect
@@ -29,12 +29,6 @@ _NOUNS = {
     Space.VIEW: "image",
     Space.SAMPLER: "sampler",
     Space.STRUCTURE: "tlas",
-}
-_NUMBERS = {Trait.FLOAT: "floats", Trait.INT: "signed integers", Trait.UINT: "unsigned integers"}
-_DECLARATIONS = {
-    Trait.FLOAT: "with no prefix (image2D, texture2D) or as float",
-    Trait.INT: "with the prefix i (iimage2D, itexture2D) or as int",
-    Trait.UINT: "with the prefix u (uimage2D, utexture2D) or as uint",
 }
 _OUTCOMES = {
     Check.ASSERT: "The shader went on.",
@@ -250,7 +244,9 @@ class Faults:
             return self._resources.is_alive(resource.id)
         return self._snapshot.at(space, slot) is resource and self._snapshot.is_alive(space, slot)
 
-    def _id(self, command: Command, site: Site, low: int, high: int, needs: int, _: int) -> _Cause:
+    def _id(
+        self, command: Command, site: Site, low: int, high: int, needs: int, *unused: int
+    ) -> _Cause:
         if high and not high >> 30 and command.rewritten:
             length, place = divmod(high, 1 << protocol.PLACE_BITS)
             named = site._replace(text=command.rewritten.bound[place][2])
@@ -259,7 +255,7 @@ class Faults:
             self._resources.find(high << 32 | low) if high else self._snapshot.at(site.space, low)
         )
         if resource and space_of(resource.id) is site.space and self._is_alive(resource):
-            return _misfit(resource, self._label(resource), needs)
+            return _Cause(*misfit(resource, self._label(resource), needs), resource)
         why, remedy, _ = self._bad_id(site.space, low, high)
         return _Cause(f"used {why}", remedy, why)
 
@@ -299,60 +295,3 @@ class Faults:
         return Report(
             (str(command), limit), summary, details, reports.diagnostic(None, command, summary)
         )
-
-
-def _misfit(resource: Resource, label: str, needs: int) -> _Cause:
-    """For a live image or sampler that is not what the shader declared."""
-    lacking, view = needs & ~resource.traits, resource.view
-    if not view:
-        if lacking & Trait.COMPARES:
-            return _Cause(
-                f"compared depth with {label}, which does not compare", "Create it with compare=."
-            )
-        return _Cause(f"sampled with {label}, which compares depth", "Use one with no compare=.")
-    format = view.format.name
-    if lacking & Trait.STORAGE:
-        remedy = "Add SHADER_STORAGE to the image's usage=, or choose a format that allows it."
-        if "SRGB" in format:
-            remedy = (
-                f"Most devices cannot store to sRGB. Use {format.replace('SRGB', 'UNORM')}, for "
-                "the image or a view of it, and encode in the shader."
-            )
-        deed = f"used {label} ({format}) as a storage image, but it lacks the usage SHADER_STORAGE"
-    elif lacking & Trait.SAMPLED:
-        deed = f"used {label} ({format}) as a texture, but it lacks the usage SHADER_SAMPLED"
-        remedy = "Add SHADER_SAMPLED to the image's usage=."
-    elif types := lacking // Trait.FIRST_VIEW_TYPE & 0x7F:
-        wanted = ImageViewType(types.bit_length() - 1).name
-        deed = f"used {label} as {wanted}, but it is {view.type.name}"
-        remedy = (
-            f"Declare that dimension in the shader, or pass create_image_view(type='{wanted}')."
-        )
-    elif lacking & (Trait.ONE_SAMPLE | Trait.MULTISAMPLED):
-        has = "is" if lacking & Trait.ONE_SAMPLE else "is not"
-        deed = f"used {label} with the wrong number of samples: it {has} multisampled"
-        remedy = "Use the types with MS for multisampled images, and only for those."
-    elif wanted_numbers := [each for each in _NUMBERS if each & lacking]:
-        held = next(each for each in _NUMBERS if each & resource.traits)
-        taken = _NUMBERS[wanted_numbers[0]]
-        deed = f"used {label} as {taken}, but its format {format} gives {_NUMBERS[held]}"
-        ending = {Trait.FLOAT: "UNORM or SFLOAT", Trait.INT: "SINT", Trait.UINT: "UINT"}[
-            wanted_numbers[0]
-        ]
-        remedy = (
-            f"Declare it {_DECLARATIONS[held]}, or create it with a format= that ends in {ending}."
-        )
-    elif lacking & Trait.CAN_BE_COMPARED:
-        deed = f"compared depth with {label}, whose format {format} cannot be compared"
-        remedy = "Use a depth format, or sample it with no comparison."
-    elif lacking & (Trait.FILTERS | Trait.FILTERS_MIN_MAX):
-        deed = f"sampled {label} with a linear sampler, which this device cannot do for {format}"
-        remedy = "Create the sampler with filter='nearest', or fetch the texel with no sampler."
-    elif lacking & Trait.READS_WITHOUT_FORMAT:
-        deed = f"read {label} with no format stated, which this device cannot do for {format}"
-        remedy = "State the format in the shader, or read it as a texture."
-    else:
-        stated = FORMAT_NAMES[needs >> protocol.FORMAT_SHIFT].lower()
-        deed = f"used {label} as {stated}, but its format is {format}"
-        remedy = "State the image's own format in the shader, or none."
-    return _Cause(deed, remedy, resource)
