@@ -472,3 +472,13 @@ def test_a_64_bit_offset_is_no_address(device, ones):
     assert device.read_buffer(buffer, np.float32).tolist() == [1, 1, 2, 1]
     with warned_once("'base' .* looks like an id"):
         record(pipeline, np.array([buffer, 8], np.uint64), submit=False)
+
+
+def test_finding_an_end_address_takes_no_longer_among_many_buffers(device):
+    ids = [device.create_buffer(16) for _ in range(100)]
+    own, addresses = device.native.create_buffer(16), device._resources.addresses
+    ends = {device.get_buffer_device_address(each) + 16: each for each in ids} | {own.address: 0}
+    for _ in range(2):
+        before = addresses._searched
+        assert {end: addresses.buffer_at(end, ()).id for end in ends} == ends
+    assert 0 < addresses._searched - before <= 2 * len(ends)
