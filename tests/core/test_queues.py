@@ -8,6 +8,7 @@ import pytest
 import daxa_core as daxa
 from daxa_core import vk
 from daxa_core._gpu.driver.queue_places import choose_places, create_infos
+from daxa_core.testing import skip_without
 from support.shaders import ADD, add, glsl, struct
 from support.submits import Submits
 
@@ -308,8 +309,8 @@ def test_a_handover_that_runs_out_of_memory_is_completed_before_later_work(
     assert all(submits.ordered(at, at + 1) for at in range(start, submits.last()))
 
 
-@pytest.mark.daxa_features("execution")
 def test_closing_raises_a_semaphore_only_after_another_queue_has(watched, submits):
+    skip_without(watched, "execution")
     gate, counter = watched.create_timeline_semaphore(), watched.create_timeline_semaphore()
     buffer, seen = watched.create_buffer(16 << 20), {}
     watched.submit().wait()

@@ -8,6 +8,7 @@ import pytest
 
 import daxa_core as daxa
 from daxa_core import vk
+from daxa_core.testing import skip_without
 from support.shaders import held_back
 from support.submits import Submits
 
@@ -207,6 +208,7 @@ def test_writes_between_polls_of_an_old_submission_use_few_command_buffers(stage
 
 @pytest.mark.parametrize("kind", ["buffer", "image"])
 def test_small_writes_do_not_pile_up_large_destroyed_resources(staged, kind):
+    skip_without(staged, "execution")
     for _ in range(12):
         if kind == "buffer":
             staged.destroy_buffer(staged.create_buffer(4 << 20, data=np.uint32([1])))
