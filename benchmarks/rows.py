@@ -41,11 +41,13 @@ ROWS = {
     "memory": Row("Memory-heavy kernel"),
     "memory pointers": Row("The same, by pointers in Daxa"),
     "debug arithmetic": Row("The arithmetic-heavy kernel in debug mode", ("plain", "debug")),
+    "debug arithmetic live": Row("The same, among 10,000 live buffers", ("plain", "debug")),
     "debug memory": Row("The memory-heavy kernel, by pointers, in debug mode", ("plain", "debug")),
     "debug memory live": Row("The same, among 10,000 live buffers", ("plain", "debug")),
     "layer arithmetic": Row(
         "The arithmetic-heavy kernel under GPU-assisted validation", ("debug", "layer")
     ),
+    "layer arithmetic live": Row("The same, among 10,000 live buffers", ("debug", "layer")),
     "layer memory": Row("The memory-heavy kernel under it", ("debug", "layer")),
     "layer memory live": Row("The same, among 10,000 live buffers", ("debug", "layer")),
     "graph growth": Row(

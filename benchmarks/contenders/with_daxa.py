@@ -312,6 +312,7 @@ def kernels(kernel: str, file: str, shared: str, mode: str = "plain", live: int 
 
 for row, kernel, live in (
     ("arithmetic", "arithmetic", 10),
+    ("arithmetic live", "arithmetic", 10_000),
     ("memory", "memory", 10),
     ("memory live", "memory", 10_000),
 ):
