@@ -268,3 +268,17 @@ def test_buffers_that_share_memory(device):
     assert f"offset 16 of {label(device, part)}" in fault(put, target=part, n=4)
     put(target=address(device, whole) + (1 << 17), n=4)
     assert words(device, whole)[(1 << 15) + 4] == 7
+
+
+def test_a_plugins_buffer_stays_known_while_others_come_and_go(daxa_instance, monkeypatch):
+    monkeypatch.setattr(_protocol, "MAX_PLUGIN_BUFFERS", 4)
+    with daxa_instance.create_device(debug=True) as device:
+        copy = Program(
+            device, "glsl", f"{WORDS} a; {WORDS} b;", "deref(push.b) = deref(push.a) = 7;"
+        )
+        lasting, result = device.native.create_buffer(4), device.create_buffer(4)
+        for _ in range(8):
+            device.native.create_buffer(4)
+            device.collect_garbage()
+        copy(a=lasting.address, b=result)
+        assert words(device, result) == [7]

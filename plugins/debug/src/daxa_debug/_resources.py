@@ -125,7 +125,7 @@ class Resources:
         self._live: dict[int, Resource] = {}
         self._dead: OrderedDict[int, Resource] = OrderedDict()
         self._new: dict[int, Resource] = {}
-        # The newest of the plugins' own buffers have slots, which are handed out in turn.
+        # The slots of the plugins' own buffers, by address. They are handed out in turn.
         self._plugin_slots: dict[int, int] = {}
         self._turns = itertools.cycle(range(self._first_plugin_slot, len(self._rows[Space.BUFFER])))
         self._held: deque[tuple[Owned, int]] = deque()
@@ -167,7 +167,11 @@ class Resources:
 
     def memory(self, address: int, size: int) -> None:
         if size:
-            slot = self._plugin_slots[address] = next(self._turns)
+            # Only when all are taken does a live buffer lose its slot.
+            for slot in itertools.islice(self._turns, protocol.MAX_PLUGIN_BUFFERS + 1):
+                if self._died_at[Space.BUFFER][slot] != _NEVER:
+                    break
+            self._plugin_slots[address] = slot
             self._enter(Space.BUFFER, slot, Resource(Id(0), "", address=address, size=size))
             return
         slot = self._plugin_slots.pop(address, 0)
