@@ -107,7 +107,16 @@ def address_of(value: int) -> int:
 
 def id_advice(value: object) -> str:
     """For what is no id but stands for one, as a task graph's handle does."""
-    return " Pass its id: `.id`, or in a task `task.id(...)`." if hasattr(type(value), "id") else ""
+    if hasattr(type(value), "id"):
+        return " Pass its id: `.id`, or in a task `task.id(...)`."
+    own = getattr(value, "__dict__", {})
+    if isinstance(own.get("id"), Id):
+        return " Pass its `.id`" + (
+            ", or for a pointer its `.address`." if "address" in own else "."
+        )
+    if hasattr(type(value), "__array__") and getattr(value, "ndim", 0):
+        return " Put it on the device first, with data= of create_buffer or create_image."
+    return ""
 
 
 def _before_arithmetic(value: int) -> Id | None:

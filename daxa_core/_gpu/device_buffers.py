@@ -156,7 +156,7 @@ class DeviceBuffers(DeviceParts):
             record = self._buffers.get(buffer, "the buffer to write")
             if type(offset) is not int or not 0 <= offset <= record.size - len(data):
                 offset, _ = record.span(offset, len(data), "offset")
-            if getattr(given, "itemsize", 8) == 8 or buffer in self._registry.wide:
+            if not getattr(given, "itemsize", 8) & 7 or buffer in self._registry.wide:
                 self._registry.note_data(record.id, dtype_of(given), offset)
             if isinstance(data, bytes):
                 if record.mapped and (new or self._transfers.is_unused(record)):

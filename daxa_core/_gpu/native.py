@@ -173,6 +173,12 @@ class NativeDevice:
             handle: int = self._resources.record(id).handle
             return handle
 
+    def wide_numbers(self, buffer: BufferId) -> str:
+        """`"float64"` or `"int64"` if a buffer was last filled with those, or else `""`."""
+        with self._logical:
+            record = self._resources.buffers.get(buffer, "the buffer")
+            return str(self._resources.registry.wide.get(record.id, ""))
+
     def own(self, destroy: Callable[[], object], *, holds: Iterable[Held] = ()) -> Owned:
         """Have `destroy` called, under the lock, when a native object can safely go.
 

@@ -295,6 +295,10 @@ def test_numpy_default_numbers_behind_a_pointer(device, saxpy, ones):
     with warned_once("filled with int64, and 'y'"):
         record(saxpy, Saxpy(x=y, y=doubles, extra=y, unused=y))
 
+    points = device.create_buffer(data=np.ones(4, [("place", float, 2), ("kind", int)]))
+    with warned_once("filled with float64, and 'extra'"):
+        record(saxpy, Saxpy(x=y, y=y, extra=points, unused=y))
+
     members = "daxa_RWBufferPtr(daxa_u64) counts;"
     pipeline = device.create_compute_pipeline(kernel(members, "deref_i(push.counts, 1) += 2;"))
     record(pipeline, struct(members)(counts=doubles))

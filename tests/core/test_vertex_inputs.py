@@ -271,3 +271,11 @@ def test_an_index_past_the_vertices_is_harmless(device, monkeypatch):
         pipeline = pipeline_of(spied)
         assert vk.PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS in chained
         assert np.isfinite(picture(spied, pipeline, lambda rp: rp.draw_indexed(3, 1, 1))).all()
+
+
+@pytest.mark.parametrize("dtype", [float, [("place", float, 2), ("kind", int)]], ids=str)
+def test_a_buffer_of_wide_numbers_warns(device, dtype):
+    wide = device.create_buffer(data=np.zeros(40, dtype), name="mesh")
+    pipeline = pipeline_of(device)
+    with pytest.raises(daxa.UsageWarning, match=r"'mesh' was filled with float64, .* 'place'"):
+        picture(device, pipeline, lambda rp: (rp.set_vertex_buffer(0, wide), rp.draw(3)))

@@ -159,6 +159,10 @@ def test_what_crashes_glslang_leaves_the_next_compile_working():
         ("*push.x = 1.0;", "is deref(p)"),
         ("float y = push.x;", "is deref(p)"),
         ("deref(push.n) = 1;", "its argument is no pointer"),
+        ('printf("%d", push.n);', "printf is debugPrintfEXT"),
+        ("assert(push.n > 0);", "Write daxa_assert"),
+        ("if (push.x == 0) return;", "as_address(p)"),
+        ("int n = push.x.length();", "Push the count"),
         ("push.n = 1;", "can't modify a uniform"),
     ],
 )

@@ -275,3 +275,34 @@ def test_host_arrays_of_changing_sizes_from_several_threads(device):
 
     with ThreadPoolExecutor(3) as pool:
         assert all(pool.map(is_right, [1, 63, 64, 65, 3000, 2, 32767, 32768, 70000, 5] * 3))
+
+
+def test_a_buffer_of_wide_numbers_warns(device):
+    saxpy, y = kernel(device, *SAXPY), floats(4)
+    with pytest.raises(daxa.UsageWarning, match=r"'x' of k points to f32, .* filled with float64"):
+        saxpy(x=device.create_buffer(data=np.ones(4)), y=y, a=1, threads=4)
+    assert np.array_equal(y, floats(4))
+
+
+def test_a_wrong_count_is_shown(device):
+    count = kernel(device, "daxa_RWBufferPtr(daxa_u32) to; daxa_u32 n;", "deref(push.to) = push.n;")
+    for n, message in (5 / 2, "an integer, not 2.5. .* //"), (-1, "is -1, but must be from 0"):
+        with pytest.raises(daxa.UsageError, match=message):
+            count(to=np.zeros(1, np.uint32), n=n, threads=1)
+
+
+def test_the_core_says_what_to_pass_for_an_array(device):
+    push = shared("struct Push { daxa_BufferPtr(daxa_f32) x; };").Push
+    for x, advice in (dk.array(floats(4), device=device), "`.address`"), (floats(4), "data="):
+        with pytest.raises(daxa.UsageError, match=advice):
+            push(x=x)
+
+
+@both_languages
+def test_fields_in_another_order_warn(device, language):
+    body = "struct Body { daxa_f32 mass; daxa_f32 charge; }; DAXA_DECL_BUFFER_PTR(Body)"
+    weigh = kernel(
+        device, "daxa_RWBufferPtr(Body) b;", "deref(push.b).mass = 1;", language, before=body
+    )
+    with pytest.raises(daxa.UsageWarning, match="'mass' at byte 0, and the array has it at byte 4"):
+        weigh(b=np.zeros(1, [("charge", "f4"), ("mass", "f4")]), threads=1)

@@ -132,3 +132,30 @@ def test_variants_are_compiled_once_and_set_the_workgroup(device, monkeypatch):
         fill(marks=marks.id.index, threads=5, **options)
         assert marks.numpy().tolist() == expected
     assert len(created) == 4
+
+
+@pytest.mark.parametrize("language", TABLES)
+def test_a_shape_for_a_flat_index_warns(device, language):
+    marks = dk.zeros(15, np.uint32, device=device)
+
+    def mark(place, threads):
+        run = kernel(
+            device, "daxa_u32 marks;", f"MARKS[{place}] = 1;", language, before=TABLES[language]
+        )
+        run(marks=marks.id.index, threads=threads)
+
+    mark("thread.y * 3 + i", (3, 5))
+    assert marks.numpy().all()
+    for place, threads, axis in ("i", (3, 5), "y"), ("thread.y * 3 + i", (3, 2, 5), "z"):
+        with pytest.raises(daxa.UsageWarning, match=f"along {axis}, .* same work 5 times"):
+            mark(place, threads)
+
+
+def test_a_loop_over_the_grid_with_a_part_of_a_workgroup_warns(device):
+    body = "for (; i < 1000; i += gl_NumWorkGroups.x * 64) MARKS[i] += 1;"
+    fill = kernel(device, "daxa_u32 marks;", body, before=TABLES["glsl"])
+    marks = dk.zeros(1000, np.uint32, device=device)
+    with pytest.raises(daxa.UsageWarning, match=r"threads=100 leaves gaps. Pass groups=2"):
+        fill(marks=marks.id.index, threads=100)
+    fill(marks=marks.id.index, threads=128)
+    assert (marks.numpy() == 1).all()

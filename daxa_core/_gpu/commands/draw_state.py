@@ -37,7 +37,7 @@ class DrawState(Commands):
         self._targets, self.size = targets, size
         # How many indices the index buffer has, or -1 if none is set.
         self._indices = -1
-        self._vertices = VertexBuffers()
+        self._vertices = VertexBuffers(self._resources.registry.wide)
         # How many viewports and scissors have a value.
         self._viewports = 0
         # The depth bias in effect, and whether it was set here and not by a pipeline.

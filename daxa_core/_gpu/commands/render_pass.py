@@ -132,7 +132,7 @@ class RenderPass(DrawState):
             )
         if mesh and self._contents.queries:
             self._contents.queries.check_mesh_draw(command)
-        self._vertices.check(self._pipeline, command, vertices, instances)
+        self._vertices.check(self._pipeline, command, vertices, instances, self._logical.warn)
         return program
 
     def draw(

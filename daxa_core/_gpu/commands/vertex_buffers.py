@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
 from ..._errors import UsageError
 from ..pipelines.vertex_input import VertexBinding
 from ..resources.buffers import Buffer
@@ -16,12 +21,13 @@ class VertexBuffers:
     Attributes:
         bindings: What the pipeline that is set reads.
         vertices: How many vertices their buffers hold.
-        instances: How many instances they hold, or -1 if no draw can run as things are.
+        instances: How many instances they hold, or -1 if each draw must go through `check`.
     """
 
-    __slots__ = ("_set", "bindings", "instances", "vertices")
+    __slots__ = ("_set", "_wide", "bindings", "instances", "vertices")
 
-    def __init__(self) -> None:
+    def __init__(self, wide: Mapping[int, np.dtype[Any]]) -> None:
+        self._wide = wide
         # By slot: the buffer, and the offset of its first element.
         self._set: dict[int, tuple[Buffer, int]] = {}
         self.bindings: tuple[VertexBinding, ...] = ()
@@ -41,6 +47,8 @@ class VertexBuffers:
                 instances = min(instances, count)
             else:
                 vertices = min(vertices, count)
+            if self._wide and count > 0 and self._is_misread(binding):
+                instances = -1
         self.vertices, self.instances = vertices, instances
 
     def _elements(self, binding: VertexBinding) -> int:
@@ -49,6 +57,10 @@ class VertexBuffers:
         if buffer is None or offset % binding.alignment:
             return -1
         return (buffer.size - offset - binding.extent) // binding.stride + 1
+
+    def _is_misread(self, binding: VertexBinding) -> bool:
+        """Whether its buffer was filled with 64-bit numbers, and it reads none."""
+        return binding.alignment < 8 and self._set[binding.slot][0].id in self._wide
 
     def uses(self, vertices: range | None, instances: range | None) -> list[Use]:
         """The bytes that a draw of these reads. None means that the device chooses which."""
@@ -65,7 +77,14 @@ class VertexBuffers:
                 ]
         return found
 
-    def check(self, pipeline: object, command: str, vertices: int, instances: int) -> None:
+    def check(
+        self,
+        pipeline: object,
+        command: str,
+        vertices: int,
+        instances: int,
+        warn: Callable[[str], object],
+    ) -> None:
         """Raise unless the buffers hold this many vertices and instances."""
         for binding in self.bindings:
             slot, count = binding.slot, self._elements(binding)
@@ -79,6 +98,12 @@ class VertexBuffers:
                 raise UsageError(
                     f"vertex buffer {slot} is set at offset {offset}, and {pipeline} reads numbers "
                     f"of {binding.alignment} bytes from it. Use a multiple of that."
+                )
+            if self._is_misread(binding):
+                warn(
+                    f"{buffer} was filled with {self._wide[buffer.id]}, and {pipeline} reads "
+                    f"{binding.name} from it as narrower numbers. Convert the array first, to "
+                    f"the dtype of vertex_inputs[{slot}]."
                 )
             noun, needed = (
                 ("instances", instances) if binding.per_instance else ("vertices", vertices)

@@ -275,7 +275,8 @@ def _check_shader(logical: LogicalDevice, push_size: int, name: str, needs: Refl
         if not fitting or math.prod(needs.local_size) > total:
             raise UsageError(
                 f"{name} has workgroups of {needs.local_size}, and this device allows {sides} "
-                f"with {total} invocations in all. Use a smaller workgroup."
+                f"with {total} invocations in all. "
+                + ("Use a smaller workgroup." if all(needs.local_size) else "No side may be 0.")
             )
         if needs.shared_memory_size > (most := limit(f"max_{kind}_shared_memory_size")):
             raise UsageError(

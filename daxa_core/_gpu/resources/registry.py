@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections import OrderedDict, deque
 from collections.abc import Iterable
 from typing import Any
@@ -71,10 +72,10 @@ class Registry:
 
     def note_data(self, buffer: int, dtype: np.dtype[Any] | None, offset: int) -> None:
         """Remember a buffer's dtype if it is a wide one. None is data that has no dtype."""
-        if dtype is None or dtype not in _WIDE:
+        if dtype is None or (wide := _wide_number(dtype)) is None:
             self.wide.pop(buffer, None)
         elif not offset:
-            self.wide[buffer] = dtype
+            self.wide[buffer] = wide
             if len(self.wide) > 2 * len(self.alive):
                 for dead in self.wide.keys() - self.alive:
                     del self.wide[dead]
@@ -92,3 +93,12 @@ class Registry:
             if id not in self.alive:
                 kind = type(id) if isinstance(id, Id) else live_type(id) or Id
                 raise InvalidIdError(f"{what} names {self.why_invalid(id, kind)}")
+
+
+@functools.lru_cache(256)
+def _wide_number(dtype: np.dtype[Any]) -> np.dtype[Any] | None:
+    """float64 or int64, if it has no other numbers. For fields of both kinds, the first's."""
+    if not dtype.names:
+        return dtype if dtype in _WIDE else None
+    found = [_wide_number(dtype[name].base) for name in dtype.names]
+    return None if any(each is None for each in found) else found[0]

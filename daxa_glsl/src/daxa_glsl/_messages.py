@@ -63,6 +63,14 @@ class Messages:
             return f"Outside comments GLSL takes only ASCII, and this line has '{odd[0]}'."
         if re.search(r"\benum\b", text):
             return "GLSL has no enum: write constants, or keep it under #if !DAXA_SHADER."
+        if "'string literal'" in message and re.search(r"\bprintf \(", text):
+            return "In GLSL, printf is debugPrintfEXT."
+        if "can't use with reference types" in message:
+            return "Compare or compute with as_address(p), which is 0 for a null pointer."
+        if message.startswith("'length' : does not operate on this type: reference"):
+            return "A pointer has no length. Push the count in a field of its own."
+        if message.startswith("'assert' : no matching"):
+            return "Write daxa_assert, from <daxa/daxa.inl>."
         code = " ".join(each.text for each in self._lines)
         # glslang calls a pointer type that is not declared yet a mere syntax error.
         declared = {pointee: bool(block) for block, pointee in _POINTEE.findall(code)[::-1]}

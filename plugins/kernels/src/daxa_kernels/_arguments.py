@@ -20,6 +20,9 @@ from ._image import Image
 from ._resources import Address, BufferIdField, IdField, ImageField, PointerField
 
 _ID_FIELDS: dict[Any, type[IdField]] = {daxa.BufferId: BufferIdField, daxa.ImageViewId: ImageField}
+_NO_FIELDS = (
+    " It uses none, and a compiler drops a push constant that is never read. Pass no fields."
+)
 
 
 class Signature:
@@ -126,7 +129,7 @@ class _Struct:
             f"{name}_" if name not in members and f"{name}_" in members else name: value
             for name, value in named.items()
         }
-        listed = f" Its fields: {', '.join(members)}." if members else " It uses none."
+        listed = f" Its fields: {', '.join(members)}." if members else _NO_FIELDS
         for name in given:
             if name not in members:
                 advice = checks.suggestion(str(name), members) or listed
@@ -174,8 +177,16 @@ class _Numbers:
                 pass
         field = self._field
         wanted = f"the shape {field.shape}" if field.shape else "one number"
-        if value is None or isinstance(value, str | daxa.Id | Array | Image):
+        if value is None or isinstance(value, str | complex | daxa.Id | Array | Image):
             raise daxa.UsageError(f"{self._what} takes {wanted}, not {checks.show(value)}.")
+        if self._dtype.kind in "iu" and not field.shape and isinstance(value, float | np.floating):
+            raise daxa.UsageError(
+                f"{self._what} takes an integer, not {value}. Convert it with int(), or divide "
+                "with //."
+            )
+        if self._dtype.kind in "iu" and not field.shape and type(value) is int:
+            limits = np.iinfo(self._dtype)
+            checks.integer(value, self._what, limits.min, limits.max)
         given = converted(value, self._dtype, self._what)
         if given.shape != field.shape:
             raise daxa.UsageError(f"{self._what} takes {wanted}, not the shape {given.shape}.")

@@ -15,6 +15,7 @@ import daxa_core as daxa
 from daxa_core import checks
 
 from . import _bounds
+from ._axes import ignored_axes, may_stride_by_grid
 from ._bounds import VECTOR_STRIDE, Vector
 
 _MAX_INDEX = 2**32 - 1
@@ -115,6 +116,13 @@ class Launcher:
                 f"groups={_short(groups)}, and have the shader test its index before it reads "
                 "or writes."
             )
+        if threads != whole and self._may_stride_by_grid:
+            self._device.native.warn(
+                f"{self._name} has a loop and reads the number of workgroups. If it steps by the "
+                f"whole launch, {_short(whole)}, then threads={_short(threads)} leaves gaps. Pass "
+                f"groups={_short(groups)}."
+            )
+        self._warn_of_repeats(threads, groups)
         most = self._device.limits.max_compute_work_group_count
         firsts = list(itertools.product(*map(range, (0, 0, 0), groups, most)))
         dispatches = []
@@ -125,6 +133,25 @@ class Launcher:
                 self._dispatch([threads, first, groups] if firsts[1:] else vectors, part)
             )
         return Launch(tuple(dispatches), math.prod(threads))
+
+    def _warn_of_repeats(self, threads: Vector, groups: Vector) -> None:
+        """The usual cause is an array's shape, given to a shader that has one flat index."""
+        for axis, name in (1, "y"), (2, "z"):
+            if groups[axis] > 1 and axis in self._ignored_axes:
+                self._device.native.warn(
+                    f"{self._name} got {_short(threads)} threads, and never reads its position "
+                    f"along {name}, so it does the same work {groups[axis]:,} times. For one flat "
+                    "index, pass one number, such as an array's size."
+                )
+                return
+
+    @functools.cached_property
+    def _may_stride_by_grid(self) -> bool:
+        return may_stride_by_grid(self._compiled.spirv)
+
+    @functools.cached_property
+    def _ignored_axes(self) -> frozenset[int]:
+        return ignored_axes(self._compiled.spirv)
 
     @functools.cached_property
     def _cooperation(self) -> str:

@@ -116,7 +116,7 @@ class PointerField(IdField):
     def write(self, call: Call, value: Any) -> None:
         if type(value) is Array:
             if (value.dtype, value.shape) != self._fitting:
-                self._check_elements(value.dtype, value.shape)
+                self._check_elements(call, value.dtype, value.shape)
             self._keep(call, value)
             self._write_buffer(call, value.id, value.address, value.offset)
         elif type(value) is np.ndarray and (value.dtype, value.shape) == self._fitting:
@@ -128,6 +128,7 @@ class PointerField(IdField):
                 address = call.device.get_buffer_device_address(value)
             except daxa.InvalidIdError as error:
                 raise self._unknown_id(call, error) from None
+            self._warn_of_wide_numbers(call.device, value)
             self._write_buffer(call, value, address, 0)
         elif self._is_address(value):
             _pack_u64(call.push, self._offset, checks.integer(value, self._what, 0, 2**64 - 1))
@@ -136,8 +137,21 @@ class PointerField(IdField):
         else:
             data = checks.array(value, self._what)
             if (data.dtype, data.shape) != self._fitting:
-                self._check_elements(data.dtype, data.shape)
+                self._check_elements(call, data.dtype, data.shape)
             self._upload_later(call, value, data, None)
+
+    def _warn_of_wide_numbers(self, device: daxa.Device, id: daxa.BufferId) -> None:
+        """All that is known of a plain buffer's dtype. The core cannot tell, as it gets bytes."""
+        pointee = self._field.pointee
+        if not pointee or not (wide := device.native.wide_numbers(id)):
+            return
+        inside, is_float = _numbers_in(pointee), wide == "float64"
+        if inside and not any(n.itemsize == 8 and (n.kind == "f") == is_float for n in inside):
+            device.native.warn(
+                f"{self._what} points to {pointee.type_name}, and its buffer was filled with "
+                f"{wide}. Convert the array first, as with astype(np.{inside[0]}); or use view() "
+                "if you mean its bits."
+            )
 
     def _is_address(self, value: Any) -> bool:
         is_integer = self._field.kind == "number" and isinstance(value, numbers.Integral)
@@ -153,7 +167,7 @@ class PointerField(IdField):
         call.ids.append(id)
         _pack_u64(call.push, self._offset, address)
 
-    def _check_elements(self, dtype: np.dtype[Any], shape: tuple[int, ...]) -> None:
+    def _check_elements(self, call: Call, dtype: np.dtype[Any], shape: tuple[int, ...]) -> None:
         field = self._field
         if field.pointee and any(0 in each.shape for each in field.pointee.fields):
             # No dtype describes a block that ends in an array of no length. Bytes may be anything.
@@ -176,6 +190,11 @@ class PointerField(IdField):
                     f"{self._what} points to {field.pointee.type_name}, which takes {count} of "
                     f"{dtype}, and the array has the shape {shape}. Give its last axis the "
                     f"length {count}."
+                )
+            if moved := _moved_member(field.pointee, dtype):
+                call.device.native.warn(
+                    f"{self._what} points to {field.pointee.type_name}, which has {moved}. Fields "
+                    "are matched by their places, so give the dtype the struct's order."
                 )
         self._fitting = dtype, shape
 
@@ -261,6 +280,16 @@ def _numbers_in(field: daxa.BlockField) -> list[np.dtype[Any]]:
     if field.dtype is not None:
         return [field.dtype]
     return list(dict.fromkeys(dtype for each in field.fields for dtype in _numbers_in(each)))
+
+
+def _moved_member(pointee: daxa.BlockField, dtype: np.dtype[Any]) -> str:
+    """A name that a struct and a dtype both have, in different places."""
+    places = {name: each[1] for name, each in (dtype.fields or {}).items()}
+    for member in pointee.fields:
+        own = member.offset - pointee.offset
+        if (given := places.get(member.name, own)) != own:
+            return f"'{member.name}' at byte {own}, and the array has it at byte {given}"
+    return ""
 
 
 def _holds_whole_elements(shape: tuple[int, ...], count: int, is_struct: bool) -> bool:
