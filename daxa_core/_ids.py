@@ -114,7 +114,7 @@ def id_advice(value: object) -> str:
         return " Pass its `.id`" + (
             ", or for a pointer its `.address`." if "address" in own else "."
         )
-    if hasattr(type(value), "__array__") and getattr(value, "ndim", 0):
+    if hasattr(type(value), "__array__") and getattr(value, "shape", None):
         return " Put it on the device first, with data= of create_buffer or create_image."
     return ""
 

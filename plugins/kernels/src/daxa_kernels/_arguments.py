@@ -185,7 +185,7 @@ class _Numbers:
                 "with //."
             )
         if self._dtype.kind in "iu" and not field.shape and type(value) is int:
-            limits = np.iinfo(self._dtype)
+            limits = np.iinfo(self._dtype.name)
             checks.integer(value, self._what, limits.min, limits.max)
         given = converted(value, self._dtype, self._what)
         if given.shape != field.shape:
