@@ -68,6 +68,8 @@ def test_the_whole_message(device, language, tmp_path):
 def test_a_size_that_counts_elements_is_pointed_out(device, store):
     said = fault(store, 125, heights=device.create_buffer(1000))
     assert "Sizes are in bytes: 1,000 elements take 4,000." in said
+    single = Program(device, "glsl", MEMBERS, STORE, size=1)
+    assert "Sizes are in bytes" not in fault(single, 1, heights=device.create_buffer(1))
 
 
 @pytest.mark.parametrize("way", ["wait_idle", "submission", "read_buffer", "read_image"])

@@ -119,7 +119,7 @@ class Faults:
             remedy = _FEWER_GROUPS
         size = cause.subject.size if isinstance(cause.subject, Resource) else 0
         # There may have been one invocation for each of the buffer's bytes.
-        if cause.remedy == _PAST_THE_END and size and size // site.size + count == size:
+        if cause.remedy == _PAST_THE_END and size > 1 and size // site.size + count == size:
             remedy = f"Sizes are in bytes: {size:,} elements take {size * site.size:,}. {remedy}"
         details = [
             *reports.quoted(site, command),
