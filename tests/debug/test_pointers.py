@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from daxa_core.testing import skip_without
 from daxa_debug import _protocol
 from support.debugging import (
     Program,
@@ -273,6 +274,7 @@ def test_buffers_that_share_memory(device):
 def test_a_plugins_buffer_stays_known_while_others_come_and_go(daxa_instance, monkeypatch):
     monkeypatch.setattr(_protocol, "MAX_PLUGIN_BUFFERS", 4)
     with daxa_instance.create_device(debug=True) as device:
+        skip_without(device, "shader_int64")
         copy = Program(
             device, "glsl", f"{WORDS} a; {WORDS} b;", "deref(push.b) = deref(push.a) = 7;"
         )
