@@ -74,6 +74,9 @@ class DeviceBuffers(DeviceParts):
             clear = data is None or len(data) < size
             buffer = buffers.create(size, purpose, name, clear, block, offset)
             id: BufferId = buffer.id
+            is_plain = type(given) is np.ndarray and type(data) is bytes and given.itemsize < 8
+            if is_plain and self._uploads.add_quickly(buffer, data, 0, True):
+                return id
         if data is not None:
             try:
                 self._write(id, given, data, 0, block is None)
@@ -135,6 +138,19 @@ class DeviceBuffers(DeviceParts):
 
     def write_buffer(self, buffer: BufferId, data: Any, *, offset: int = 0) -> None:
         """Write `data` at a byte offset: after all earlier submissions, and before all later."""
+        if type(data) is np.ndarray and data.nbytes <= SMALL and data.dtype in _NARROW:
+            small = data.tobytes()
+            with self._logical.lock:
+                if (
+                    type(buffer) is BufferId
+                    and (record := self._buffers.records.get(buffer))
+                    and type(offset) is int
+                    and 0 <= offset <= record.size - len(small)
+                    and not (self._logical.failure or self._queues.deferred)
+                    and buffer not in self._registry.wide
+                    and self._uploads.add_quickly(record, small, offset, False)
+                ):
+                    return
         raw = self._bytes_of(data)
         if self._queues.deferred or self._uploads.is_due:
             self._transfers.before_write()

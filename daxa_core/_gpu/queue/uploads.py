@@ -51,7 +51,10 @@ class _Batch(Lifetime):
 
     def free(self) -> None:
         for held in (*self.targets, *self.chunks):
-            held.release()
+            # As `release`, without the cost of the call.
+            held.holds -= 1
+            if not held.holds:
+                held.free()
 
 
 class Uploads:
@@ -83,6 +86,22 @@ class Uploads:
         if target.allocation and target in self._batch.targets:
             self._size += target.allocation[2]
             self.is_due = self._size >= CHUNK_SIZE
+
+    def add_quickly(self, buffer: Buffer, data: bytes, offset: int, new: bool) -> bool:
+        """`add_buffer` for the usual write, which is inline and needs no barrier. Else False."""
+        size, targets = len(data), self._batch.targets
+        if not 0 < size <= _LARGEST_INLINE or (size | offset) % 4:
+            return False
+        if buffer.mapped or buffer.block or buffer in targets or self._size >= CHUNK_SIZE:
+            return False
+        buffer.holds += 1
+        targets[buffer] = self._barriers, offset, offset + size
+        arguments = buffer.argument, _wide(offset), _wide(size), data
+        self.steps.append((self._quick.update_buffer, arguments))
+        self._size += size + _OVERHEAD
+        if not new:
+            self.overwrites = True
+        return True
 
     def add_buffer(self, buffer: Buffer, data: Bytes, offset: int, new: bool) -> None:
         """`data` is at most one chunk."""
