@@ -109,12 +109,15 @@ def main() -> None:
         os.environ["BENCH_CACHE"] = cache
         # An installed package has its bytecode.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-        for row in options.rows or ROWS:
-            measured[row] = measure(row, options.rounds)
-            print(ROWS[row].title, file=sys.stderr)
-            for (who, way), samples in measured[row].items():
-                print(f"  {who:8} {way:14} {table.show_time(samples)}", file=sys.stderr)
-    print(f"\n{table.tables(measured)}")
+        try:
+            for row in options.rows or ROWS:
+                measured[row] = measure(row, options.rounds)
+                print(ROWS[row].title, file=sys.stderr)
+                for (who, way), samples in measured[row].items():
+                    print(f"  {who:8} {way:14} {table.show_time(samples)}", file=sys.stderr)
+        finally:
+            # A row that fails must not cost the minutes that the others took.
+            print(f"\n{table.tables(measured)}")
     if not options.rows:
         sys.stdout.flush()
         subprocess.run([sys.executable, work.HERE / "graph_compile.py"], check=True)
