@@ -1,5 +1,6 @@
 """Results as Markdown tables and as a chart."""
 
+import textwrap
 from pathlib import Path
 from statistics import median, quantiles
 
@@ -61,8 +62,8 @@ def draw_chart(measured: dict[str, Results], path: Path) -> None:
         bars = axes.barh(places, [each - 1 for each in leads], 0.4, 1, color=color, label=peer)
         axes.bar_label(bars, [f"{float(f'{each:.2g}'):g}x" for each in leads], padding=3, size=8)
     axes.axvline(1, color="black", linewidth=1)
-    axes.set_yticks(range(len(names)), [ROWS[name].title for name in names])
-    axes.set(xscale="log", xlabel="The peer's time over Daxa's. Right of the line, Daxa is faster.")
+    axes.set_yticks(range(len(names)), [textwrap.fill(ROWS[name].title, 42) for name in names])
+    axes.set(xscale="log", xlabel="The peer's time over Daxa's: above 1x, Daxa is faster")
     axes.set_xlim(axes.get_xlim()[0] / 2, axes.get_xlim()[1] * 2)
     axes.xaxis.set_major_formatter("{x:g}x")
     axes.invert_yaxis()
