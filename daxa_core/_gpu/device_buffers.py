@@ -140,6 +140,7 @@ class DeviceBuffers(DeviceParts):
         """Write `data` at a byte offset: after all earlier submissions, and before all later."""
         if type(data) is np.ndarray and data.nbytes <= SMALL and data.dtype in _NARROW:
             small = data.tobytes()
+            raw: Bytes = small
             with self._logical.lock:
                 if (
                     type(buffer) is BufferId
@@ -151,7 +152,8 @@ class DeviceBuffers(DeviceParts):
                     and self._uploads.add_quickly(record, small, offset, False)
                 ):
                     return
-        raw = self._bytes_of(data)
+        else:
+            raw = self._bytes_of(data)
         if self._queues.deferred or self._uploads.is_due:
             self._transfers.before_write()
         self._write(buffer, data, raw, offset, False)

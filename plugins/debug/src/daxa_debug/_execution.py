@@ -66,9 +66,8 @@ class Execution:
         self.log, self.snapshot = log, snapshot
         self._is_first, self._is_shown = shown is None, shown is snapshot
         count = len(log.numbered)
-        slots = max(
-            len(snapshot.slots[Space.VIEW]), len(np.flatnonzero(snapshot.rows[Space.BUFFER][:, 2]))
-        )
+        live_buffers = int(np.count_nonzero(snapshot.rows[Space.BUFFER][:, 2]))
+        slots = max(len(snapshot.slots[Space.VIEW]), live_buffers)
         share = _power_of_two(_USUAL_TOUCHES // count + 1) // 2
         self.touches_each = max(_LEAST_TOUCHES, min(_power_of_two(max(16 * slots, 256)), share))
         block_bits = self._block_bits()
