@@ -134,7 +134,7 @@ def test_an_image_larger_than_a_chunk(staged, shape, options):
     image, buffer = staged.create_image(data=pixels, **options), staged.create_buffer(pixels.nbytes)
     with staged.record() as cmd:
         cmd.copy_image_to_buffer(image, buffer)
-    assert staged.read_buffer(buffer).tobytes() == pixels.tobytes()
+    assert np.array_equal(staged.read_buffer(buffer), pixels.ravel())
     assert np.array_equal(staged.read_image(image), pixels)
 
 
@@ -142,7 +142,7 @@ def test_an_image_larger_than_a_chunk(staged, shape, options):
 def test_a_compressed_image_larger_than_a_chunk(device):
     blocks = RANDOM.integers(0, 256, (526, 512, 16), np.uint8)
     image = device.create_image(format="BC7_UNORM_BLOCK", size=(2046, 2101), data=blocks)
-    assert device.read_image(image).tobytes() == blocks.tobytes()
+    assert np.array_equal(device.read_image(image), blocks)
 
 
 def test_deferred_work_takes_its_place_in_the_order(device):
