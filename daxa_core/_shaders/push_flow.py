@@ -29,6 +29,8 @@ _COPIES = frozenset(
         *(Op.ConvertPtrToU, Op.ConvertUToPtr, Op.ImageTexelPointer),
     )
 )
+# What these make is a distance, and no address.
+_OFFSETS = frozenset((Op.Constant, Op.UConvert, Op.SConvert, Op.IMul, Op.ShiftLeftLogical))
 _SAMPLES = frozenset(
     (
         *range(Op.ImageSampleImplicitLod, Op.ImageSampleProjDrefExplicitLod + 1),
@@ -245,14 +247,20 @@ class _Flow:
     def _moved(self, call: _Call, op: int, operands: list[int]) -> Origins | None:
         """The origins of an address that is given an offset, or of an id that is masked."""
         first, second = (flat(self._value(call, each)) for each in operands)
-        for base, other in ((first, second), (second, first))[: 1 if op == Op.ISub else 2]:
+        choices = (first, second, operands[1]), (second, first, operands[0])
+        for base, other, offset in choices[: 1 if op == Op.ISub else 2]:
             if op != Op.BitwiseAnd and base & self._ids:
                 continue
             if base <= self._pointers and base:
                 return base | other & self._pointers
             if base <= self._references and not other & self._references:
-                return base
+                # Of two plain numbers that are added, either may be the address.
+                is_open = op == Op.IAdd and not base & self._ids and self._may_be_address(offset)
+                return base | ELSEWHERE if is_open else base
         return None
+
+    def _may_be_address(self, identifier: int) -> bool:
+        return self._made[identifier].op not in _OFFSETS
 
     def _operand(self, call: _Call, identifier: int) -> Value | Place:
         found = call.values.get(identifier)

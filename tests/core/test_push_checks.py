@@ -486,3 +486,60 @@ def test_finding_an_end_address_takes_no_longer_among_many_buffers(device):
         before = addresses._searched
         assert {end: addresses.buffer_at(end, ()).id for end in ends} == ends
     assert 0 < addresses._searched - before <= 2 * len(ends)
+
+
+@wide
+def test_an_offset_to_an_address_from_a_buffer(device, ones):
+    members = "daxa_BufferPtr(daxa_u64) table; daxa_u64 bytes;"
+    body = "deref(daxa_RWBufferPtr(daxa_f32)(deref(push.table) + push.bytes)) = 2;"
+    pipeline, buffer = device.create_compute_pipeline(kernel(members, body)), ones()
+    table = device.create_buffer(data=np.uint64(device.get_buffer_device_address(buffer)))
+    record(pipeline, *(np.uint64([device.get_buffer_device_address(table), at]) for at in (0, 8)))
+    assert device.read_buffer(buffer, np.float32).tolist() == [2, 1, 2, 1]
+
+
+@wide
+@pytest.mark.parametrize("offset", ["8", "4 * gl_WorkGroupID.x", "4 * daxa_u64(gl_WorkGroupID.x)"])
+def test_a_null_number_with_an_offset_is_refused(device, offset):
+    body = f"deref(daxa_RWBufferPtr(daxa_f32)(push.base + {offset})) = 2;"
+    with refused("'base' is null"):
+        record(device.create_compute_pipeline(kernel("daxa_u64 base;", body)), np.uint64([0]))
+
+
+def test_an_array_of_floats_may_carry_a_seed(device):
+    shader = kernel("uint target; uint seed;", "buffers[push.target].words[0] ^= push.seed;")
+    pipeline, target = device.create_compute_pipeline(shader), device.create_buffer(4)
+    # The last has the bits of 640.0.
+    seeds = np.uint32([0x9E3779B9, 0x7FC00001, 0x44200000])
+    pushes = [np.uint32([target.index, seed]).view(np.float32) for seed in seeds]
+    with refused("reads 'seed'"):
+        record(pipeline, pushes[-1])
+    with warned_once("reads 'seed'"):
+        record(pipeline, *pushes)
+    assert device.read_buffer(target, np.uint32)[0] == np.bitwise_xor.reduce(seeds)
+
+
+@wide
+def test_a_null_for_an_indirect_command_only_warns(device, saxpy, ones):
+    members = "daxa_BufferPtr(daxa_f32vec4) corners;"
+    vertex = glsl.glsl(hlsl.pushed(members) + "void main() { gl_Position = deref(push.corners); }")
+    drawing = device.create_raster_pipeline(vertex=vertex)
+    zeros, y = device.create_buffer(32), ones()
+    with device.record() as cmd:
+        cmd.set_pipeline(saxpy)
+        cmd.push_constant(Saxpy(x=None, y=y, extra=None, a=1))
+        with warned_once("'x' is null"):
+            cmd.dispatch_indirect(zeros)
+            cmd.dispatch_indirect(zeros)
+        with refused("'x' is null"):
+            cmd.dispatch()
+        with cmd.render_pass(size=(1, 1)) as rp:
+            rp.set_pipeline(drawing)
+            rp.set_index_buffer(zeros)
+            rp.push_constant(struct(members)(corners=None))
+            with warned_once("'corners' is null"):
+                rp.draw_indirect(zeros)
+                rp.draw_indexed_indirect(zeros)
+            with refused("'corners' is null"):
+                rp.draw(3)
+    assert device.read_buffer(y, np.float32)[0] == 1

@@ -86,13 +86,16 @@ class NativeCommands:
         with self.recording():
             self._commands._forget_state()
 
-    def prepare(self, kind: type[Pipeline], command: str, *, counts: Iterable[int] = ()) -> Program:
+    def prepare(
+        self, kind: type[Pipeline], command: str, *, counts: Iterable[int | None] = ()
+    ) -> Program:
         """Before a command that runs a `kind` of pipeline: check its needs and bind its sets.
 
         If one of the command's `counts` is zero, no shader runs, and so its pointers may be null.
+        None stands for a count that the device reads from a buffer.
         """
         with self.recording():
-            return self._commands._prepare(kind, command, counts)
+            return self._commands._prepare(kind, command, checks.items(counts, "counts"))
 
     def bind_set(
         self,

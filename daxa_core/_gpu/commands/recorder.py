@@ -224,7 +224,7 @@ class CommandRecorder(TransferCommands):
     def dispatch_indirect(self, buffer: BufferId, *, offset: int = 0) -> None:
         """Dispatch as many workgroups as three `uint32` in a buffer say."""
         with self._logical.lock:
-            self._prepare(ComputePipeline, "dispatch_indirect")
+            self._prepare(ComputePipeline, "dispatch_indirect", (None,))
             record = self._buffer(buffer, "the buffer of workgroup counts")
             offset, _ = record.span(offset, 12, "offset", 4)
             handle = record.handle

@@ -118,7 +118,7 @@ class RenderPass(DrawState):
     def _prepare_draw(
         self,
         command: str,
-        counts: tuple[int, ...],
+        counts: tuple[int | None, ...],
         mesh: bool = False,
         vertices: int = 0,
         instances: int = 0,
@@ -252,7 +252,7 @@ class RenderPass(DrawState):
         With `count_buffer`, a `uint32` there gives the number of draws, and `count` is the most.
         """
         with self._logical.lock:
-            self._prepare_draw("draw_indirect", (count,))
+            self._prepare_draw("draw_indirect", (count, None))
             self._indirect(
                 "vkCmdDrawIndirect{}", 16, buffer, offset, count, stride, count_buffer, count_offset
             )
@@ -269,7 +269,7 @@ class RenderPass(DrawState):
     ) -> None:
         """Like `draw_indirect`, with the five arguments of `draw_indexed`."""
         with self._logical.lock:
-            self._prepare_draw("draw_indexed_indirect", (count,))
+            self._prepare_draw("draw_indexed_indirect", (count, None))
             self._check_indices(0)
             self._indirect(
                 "vkCmdDrawIndexedIndirect{}",
@@ -295,7 +295,7 @@ class RenderPass(DrawState):
         """Like `draw_indirect`, with the three arguments of `draw_mesh_tasks`."""
         self._logical.features.require("mesh_shader", "draw_mesh_tasks_indirect")
         with self._logical.lock:
-            self._prepare_draw("draw_mesh_tasks_indirect", (count,), mesh=True)
+            self._prepare_draw("draw_mesh_tasks_indirect", (count, None), mesh=True)
             self._indirect(
                 "vkCmdDrawMeshTasksIndirect{}EXT",
                 12,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import weakref
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ..._errors import UsageError
@@ -195,10 +195,11 @@ class CommandState:
             "that the shader declares."
         )
 
-    def _prepare(self, kind: type[Pipeline], command: str, counts: Iterable[Any] = ()) -> Program:
+    def _prepare(self, kind: type[Pipeline], command: str, counts: Sequence[Any]) -> Program:
         """Under the lock: check all that running the pipeline needs, and bind its sets.
 
         If one of the command's `counts` is zero, no shader runs, and so its pointers may be null.
+        None stands for a count that the device reads from a buffer.
         """
         self._open()
         pipeline, program = self._pipeline, self._program
@@ -213,8 +214,9 @@ class CommandState:
             if push.size < program._push_size:
                 raise self._short_push(f"{command} comes after {push.size} were pushed")
             if all(each for each in counts if isinstance(each, numbers.Integral)):
-                check.check(push, self._logical, self._resources, self._recording.held)
-                self._pushed, self._usual_push = push.size, check.usual
+                held, is_indirect = self._recording.held, any(each is None for each in counts)
+                if check.check(push, self._logical, self._resources, held, is_indirect):
+                    self._pushed, self._usual_push = push.size, check.usual
         if self._needs == NOT_READY:
             if watch := self._contents.watch:
                 watch.run(command, pipeline, program, self._named)

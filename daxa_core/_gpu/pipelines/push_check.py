@@ -73,15 +73,27 @@ class PushCheck:
         return not self._problems(push, logical, resources, held)
 
     def check(
-        self, push: Pushed, logical: LogicalDevice, resources: Resources, held: Sequence[Lifetime]
-    ) -> None:
-        """Under the lock, before the pipeline runs: raise, or warn."""
-        while problems := self._problems(push, logical, resources, held):
-            problem = max(problems, key=lambda each: each.is_certain)
-            if problem.is_certain:
+        self,
+        push: Pushed,
+        logical: LogicalDevice,
+        resources: Resources,
+        held: Sequence[Lifetime],
+        is_indirect: bool,
+    ) -> bool:
+        """Under the lock, before the pipeline runs: raise, or warn.
+
+        Returns whether the push serves any command, and not only an indirect one.
+        """
+        problems = self._problems(push, logical, resources, held)
+        for problem in problems:
+            # An indirect count may be zero, and then an empty list needs no buffer.
+            if problem.is_certain and not (is_indirect and problem.is_given_null):
                 raise UsageError(problem.message)
-            logical.warn(problem.message)
-            self._warned.add(problem.key)
+        for problem in problems:
+            if problem.key not in self._warned:
+                logical.warn(problem.message)
+                self._warned.add(problem.key)
+        return not problems or self.admits(push, logical, resources, held)
 
     def _problems(
         self, push: Pushed, logical: LogicalDevice, resources: Resources, held: Sequence[Lifetime]
@@ -90,7 +102,7 @@ class PushCheck:
         layout = self._layouts.get(push.kind) or self._compare(push, logical)
         found = []
         if layout.differences and not is_packed_by_hand(push, layout.differences, resources):
-            found.append(layout_problem(push, layout.differences))
+            found.append(layout_problem(push, layout.differences, push.kind in self._warned))
         for shader, scalar, at in layout.reads if push.data else ():
             found.append(format_problem(shader, scalar, logical, resources, push.ids[at]))
         # The buffers that plain addresses lie in.

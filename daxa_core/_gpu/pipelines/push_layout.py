@@ -18,6 +18,8 @@ from ..._shared import fields
 _FRACTION_BITS = {2: 10, 4: 23, 8: 52}
 # Below this, a float's bits are taken for an integer's: as a float32, 1 << 29 is 1e-19.
 _LEAST_FLOAT_BITS = {2: 1 << 10, 4: 1 << 29, 8: 1 << 52}
+# A float32 holds every whole number up to here.
+_MOST_COUNTED = 1 << 24
 _INDEX = re.compile(r"\[\d+\]")
 
 
@@ -80,6 +82,19 @@ class Difference(NamedTuple):
             return size >= wanted.dtype.itemsize
         # The upper half of a small 64-bit number, in an array that has one for each field.
         return given.offset != wanted.offset and 0 < abs(bits) < 1 << 32 and has_spare_numbers
+
+    def may_be_any_bits(self, data: bytes, were_before: bool) -> bool:
+        """Whether a float may carry an integer's bits, such as a seed's, and not its value."""
+        wanted, given = self.wanted, self.given
+        if self.verdict != "bits" or given is None or given.offset != wanted.offset:
+            return False
+        if given.dtype.kind != "f" or wanted.dtype.kind == "f":
+            return False
+        if given.dtype.itemsize != wanted.dtype.itemsize:
+            return False
+        # Random bits seldom make a whole number, though over many pushes some will.
+        value = float(np.frombuffer(data, given.dtype, 1, given.offset)[0])
+        return were_before or not (value.is_integer() and abs(value) <= _MOST_COUNTED)
 
 
 def host_scalars(kind: Any, size: int) -> list[Scalar]:

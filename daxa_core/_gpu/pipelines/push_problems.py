@@ -49,6 +49,8 @@ class Problem(NamedTuple):
     message: str
     # What makes it the same problem again.
     key: Any
+    # Whether it is a null that the user wrote out.
+    is_given_null: bool = False
 
 
 def pointer_problem(
@@ -81,6 +83,7 @@ def pointer_problem(
         is_certain,
         f"the push constant '{scalar.path}' {state}, and {_title(shader)} {uses}. {advice}.",
         (scalar.offset, bool(value)),
+        not (left_out or value),
     )
 
 
@@ -106,7 +109,9 @@ def is_packed_by_hand(
     return False
 
 
-def layout_problem(push: Pushed, found: list[tuple[CompiledShader, Difference]]) -> Problem | None:
+def layout_problem(
+    push: Pushed, found: list[tuple[CompiledShader, Difference]], has_warned: bool
+) -> Problem | None:
     """The worst difference, since the others mostly follow from it."""
     is_struct = isinstance(push.kind, type)
     has_names = is_struct or push.kind[0].names is not None
@@ -118,7 +123,12 @@ def layout_problem(push: Pushed, found: list[tuple[CompiledShader, Difference]])
     # An array with no names is often a way to hand over bits, so only garbage is reported.
     if not (garbage or has_names):
         return None
-    shader, difference = (garbage or found)[0]
+    certain = [
+        (shader, each)
+        for shader, each in garbage
+        if has_names or not each.may_be_any_bits(push.data, has_warned)
+    ]
+    shader, difference = (certain or garbage or found)[0]
     if is_struct:
         what = f"the struct {push.kind.__name__}"
         advice = (
@@ -129,7 +139,7 @@ def layout_problem(push: Pushed, found: list[tuple[CompiledShader, Difference]])
         what = "a structured array" if has_names else f"an array of {push.kind[0]}"
         advice = "Give it the shader's types, or use a shared struct. Bytes are pushed unchecked."
     message = f"{what} does not match the push constants of {_title(shader)}, which {difference}."
-    return Problem(bool(garbage), f"{message} {advice}", push.kind)
+    return Problem(bool(certain), f"{message} {advice}", push.kind)
 
 
 def format_problem(

@@ -46,7 +46,7 @@ def trace_rays_indirect(
     """Like `trace_rays`, with the width, height and depth as three `uint32` in a buffer."""
     device = device_of(cmd, "trace_rays_indirect")
     with cmd.native.recording() as commands:
-        regions = _prepare(cmd, "trace_rays_indirect", raygen)
+        regions = _prepare(cmd, "trace_rays_indirect", raygen, (None,))
         info = device.info_buffer(buffer)
         offset = checks.integer(offset, "offset", 0, 1 << 62, multiple=4)
         if offset + _SIZES_BYTES > info.size:
@@ -69,7 +69,7 @@ def _sides(device: Device) -> list[int]:
 
 
 def _prepare(
-    cmd: CommandRecorder, command: str, raygen: int, sizes: tuple[int, ...] = ()
+    cmd: CommandRecorder, command: str, raygen: int, sizes: tuple[int | None, ...]
 ) -> list[khr.StridedDeviceAddressRegionKHR]:
     cmd.device.features.require("ray_tracing_pipeline", command)
     table: BindingTable = cmd.native.prepare(RayTracingPipeline, command, counts=sizes).extra
