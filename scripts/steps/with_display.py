@@ -9,7 +9,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from project import ROOT, run_main, use_drivers_plugin
+from project import ROOT, run_main
+from unpacked import library_path, unpack
 
 _UNPACKED = ROOT / ".tox/xvfb"
 # The server, then what GLFW opens at run time.
@@ -25,16 +26,14 @@ def main() -> int:
     environment["XDG_SESSION_TYPE"] = "x11"
     server, folder = [shutil.which("Xvfb")], ROOT
     if not server[0]:
-        if not _UNPACKED.exists():
-            _unpack()
+        unpack(_PACKAGES, _UNPACKED, _use_own_xkbcomp)
         folder = _UNPACKED / "usr/bin"
         server = [str(folder / "Xvfb")]
         if (keymaps := _UNPACKED / "usr/share/X11/xkb").exists():
             server += ["-xkbdir", str(keymaps)]
         if (locales := _UNPACKED / "usr/share/X11/locale").exists():
             environment["XLOCALEDIR"] = str(locales)  # Without them, Xlib sets no window title.
-        libraries = [*map(str, _UNPACKED.glob("**/lib/*-linux-*")), os.getenv("LD_LIBRARY_PATH")]
-        environment["LD_LIBRARY_PATH"] = os.pathsep.join(filter(None, libraries))
+        environment["LD_LIBRARY_PATH"] = library_path(_UNPACKED)
     with _display(server, folder, environment) as display:
         return subprocess.run(sys.argv[1:], env={**environment, "DISPLAY": display}).returncode
 
@@ -63,28 +62,11 @@ def _display(server: list[str], folder: Path, environment: dict[str, str]) -> It
             process.terminate()
 
 
-def _unpack() -> None:
-    use_drivers_plugin()
-    from daxa_drivers._apt import Apt, has_apt
-
-    if not has_apt():
-        raise OSError("the window tests need Xvfb. Install your system's package of it.")
-    _UNPACKED.parent.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=_UNPACKED.parent) as work:
-        merged = Path(work) / "merged"
-        for tree in Apt(Path(work)).unpack_missing(_PACKAGES):
-            subprocess.run(
-                ["cp", "--archive", "--link", "--force", f"{tree}/.", merged], check=True
-            )
-        if (merged / "usr/bin/xkbcomp").exists():
-            # Xvfb runs xkbcomp from a folder that is compiled in. Make that its working folder.
-            server = merged / "usr/bin/Xvfb"
-            server.write_bytes(server.read_bytes().replace(b"\0/usr/bin\0", b"\0././././\0"))
-        try:
-            merged.rename(_UNPACKED)
-        except OSError:
-            if not _UNPACKED.exists():  # Or else another environment was quicker.
-                raise
+def _use_own_xkbcomp(tree: Path) -> None:
+    """Xvfb runs xkbcomp from a folder that is compiled in. Make that its working folder."""
+    if (tree / "usr/bin/xkbcomp").exists():
+        server = tree / "usr/bin/Xvfb"
+        server.write_bytes(server.read_bytes().replace(b"\0/usr/bin\0", b"\0././././\0"))
 
 
 if __name__ == "__main__":
