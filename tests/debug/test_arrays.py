@@ -136,10 +136,14 @@ def test_an_array_of_bound_images(device, language):
     assert "read element 2 of 'given', which has 2" in fault(read, 2, images)
 
 
-def test_the_second_result_of_modf_is_a_write(device):
-    before = "layout(binding = 1) buffer Given { float given[]; };"
+@in_both_languages
+def test_the_second_result_of_modf_is_a_write(device, language):
+    before = (
+        "layout(binding = 1) buffer Given { float given[]; };",
+        "[[vk::binding(1)]] RWStructuredBuffer<float> given;",
+    )
     body = "result[0] = uint(4 * modf(push.listed[0] / 4.0, given[push.n]));"
-    split = Bound(device, "glsl", before, body, bg.STORAGE_BUFFER)
+    split = Bound(device, language, before, body, bg.STORAGE_BUFFER)
     buffer = device.create_buffer(4)
     assert "wrote 4 bytes at offset 4 of" in fault(split, 1, buffer)
     assert (split(0, buffer), device.read_buffer(buffer, np.float32)[0]) == (2, 2)

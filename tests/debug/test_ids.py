@@ -115,12 +115,17 @@ def test_a_pointer_made_from_a_bad_id_is_reported_only_if_it_is_used(device, lan
 
 
 @needs_pointers
-def test_a_sampler_must_suit_the_format(device):
+@in_both_languages
+def test_a_sampler_must_suit_the_format(device, language):
     members = "daxa_ImageViewId view; daxa_SamplerId how; daxa_RWBufferPtr(daxa_u32) seen;"
     # Between the combining of image and sampler and its use comes a checked read.
-    body = """deref(push.seen) = textureLod(daxa_usampler2D(push.view, push.how), vec2(0), 0).r +
-        texelFetch(daxa_usampler2D(push.view, push.how), ivec2(deref(push.seen)), 0).r;"""
-    sample = Program(device, "glsl", members, body)
+    body = (
+        """deref(push.seen) = textureLod(daxa_usampler2D(push.view, push.how), vec2(0), 0).r +
+        texelFetch(daxa_usampler2D(push.view, push.how), ivec2(deref(push.seen)), 0).r;""",
+        """Texture2D<uint> view = daxa_Texture2D(uint, push.view);
+        *push.seen = view.SampleLevel(push.how.get(), 0, 0) + view.Load(int3(*push.seen, 0, 0));""",
+    )
+    sample = Program(device, language, members, body)
     fields = {"view": device.create_image(data=np.uint32([[4]])), "seen": device.create_buffer(4)}
     said = fault(sample, how=device.create_sampler(), **fields)
     assert "with a linear sampler, which this device cannot do for R32_UINT" in said

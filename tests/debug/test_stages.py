@@ -119,12 +119,13 @@ def test_a_fault_while_drawing(device, language, stages, command, invocations):
         assert not pixels.any()
 
 
-MIPPED = """
+MIPPED_MEMBERS = "daxa_ImageViewIndex views[2]; daxa_SamplerIndex filtering;"
+MIPPED_PUSH = f"struct Push {{ {MIPPED_MEMBERS} }};\nDAXA_DECL_PUSH_CONSTANT(Push, push)"
+MIPPED = {
+    "glsl": """
 #if DAXA_SHADER_STAGE == DAXA_SHADER_STAGE_VERTEX
 void main() { gl_Position = vec4(vec2(gl_VertexIndex & 1, gl_VertexIndex >> 1) * 4 - 1, 0, 1); }
 #else
-struct Push { daxa_ImageViewIndex views[2]; daxa_SamplerIndex filtering; };
-DAXA_DECL_PUSH_CONSTANT(Push, push)
 layout(location = 0) out float color;
 void main() {
     daxa_ImageViewIndex view = push.views[int(gl_FragCoord.x) / 2];
@@ -132,18 +133,29 @@ void main() {
     color += 100 * dFdx(gl_FragCoord.x);
 }
 #endif
-"""
+""",
+    "hlsl": """
+[shader("vertex")] float4 corner(uint v : SV_VertexID) : SV_Position {
+    return float4(float2(v & 1, v >> 1) * 4 - 1, 0, 1);
+}
+[shader("fragment")] float color(float4 at : SV_Position) : SV_Target {
+    Texture2D<float> view = daxa_Texture2D(float, push.views[int(at.x) / 2]);
+    return view.Sample(push.filtering.get(), at.xy / 4) + 100 * ddx(at.x);
+}
+""",
+}
 
 
-def test_checks_leave_derivatives_and_so_the_mip_level(device):
-    shader = daxa.Shader(source=HEADER + MIPPED, language="glsl")
+@in_both_languages
+def test_checks_leave_derivatives_and_so_the_mip_level(device, language):
+    shader = daxa.Shader(source=HEADER + MIPPED_PUSH + MIPPED[language], language=language)
     pipeline = device.create_raster_pipeline(vertex=shader, fragment=shader, color_formats=[COLOR])
     views = [device.create_image(format=COLOR, size=(side, side), mip_levels=4) for side in (8, 16)]
     with device.record() as cmd:
         for view in views:
             for mip in range(4):
                 cmd.clear_image(view, value=mip, mips=mip)
-    push = struct("daxa_ImageViewIndex views[2]; daxa_SamplerIndex filtering;")
+    push = struct(MIPPED_MEMBERS)
     sampler = device.create_sampler(filter="nearest", mip_filter="nearest")
     pixels, said = draw(device, pipeline, push(views=views, filtering=sampler))
     assert (pixels[..., 0].tolist(), said) == ([[101, 101, 102, 102]] * 4, "")
@@ -257,10 +269,14 @@ def test_a_query_of_a_destroyed_structure(device, language):
 
 @needs_pointers
 @pytest.mark.daxa_features("ray_query")
-def test_a_query_of_an_address(device):
-    body = QUERY[0].replace("daxa_accelerationStructureEXT", "accelerationStructureEXT")
+@in_both_languages
+def test_a_query_of_an_address(device, language):
+    body = (
+        QUERY[0].replace("daxa_accelerationStructureEXT", "accelerationStructureEXT"),
+        QUERY[1].replace("push.scene.get()", "RaytracingAccelerationStructure(*push.scene)"),
+    )
     members = RAY_MEMBERS.replace("daxa_TlasId", "daxa_u64")
-    query = Program(device, "glsl", members, body, defines={"DAXA_RAY_TRACING": 1})
+    query = Program(device, language, members, body, defines={"DAXA_RAY_TRACING": 1})
     address, seen = rt.info_tlas(device, simple_scene(device)[1]).address, device.create_buffer(4)
     query(scene=holding(device, address), seen=seen)
     assert device.read_buffer(seen, np.float32)[0] == pytest.approx(2)
