@@ -255,12 +255,9 @@ class _Flow:
                 return base | other & self._pointers
             if base <= self._references and not other & self._references:
                 # Of two plain numbers that are added, either may be the address.
-                is_open = op == Op.IAdd and not base & self._ids and self._may_be_address(offset)
-                return base | ELSEWHERE if is_open else base
+                either = op == Op.IAdd and self._made[offset].op not in _OFFSETS
+                return None if either else base
         return None
-
-    def _may_be_address(self, identifier: int) -> bool:
-        return self._made[identifier].op not in _OFFSETS
 
     def _operand(self, call: _Call, identifier: int) -> Value | Place:
         found = call.values.get(identifier)
