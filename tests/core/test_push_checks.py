@@ -26,6 +26,7 @@ BODY = (
     "deref(push.y) += push.a * deref(push.x); if (push.n > 1) deref(push.y) += deref(push.extra);"
 )
 Saxpy = struct(SAXPY)
+CORNERS = "daxa_BufferPtr(daxa_f32vec4) corners;"
 
 
 def shader_of(language, members, body):
@@ -43,6 +44,12 @@ def language(request):
 @pytest.fixture
 def saxpy(device, language):
     return device.create_compute_pipeline(shader_of(language, SAXPY, BODY))
+
+
+@pytest.fixture
+def drawing(device):
+    vertex = glsl.glsl(hlsl.pushed(CORNERS) + "void main() { gl_Position = deref(push.corners); }")
+    return device.create_raster_pipeline(vertex=vertex)
 
 
 @pytest.fixture
@@ -416,10 +423,7 @@ def test_a_buffer_may_be_destroyed_while_its_recording_is_open(device, saxpy, on
 
 
 @wide
-def test_a_command_that_runs_no_shader_takes_null_pointers(device, saxpy):
-    members = "daxa_BufferPtr(daxa_f32vec4) corners;"
-    vertex = glsl.glsl(hlsl.pushed(members) + "void main() { gl_Position = deref(push.corners); }")
-    pipeline = device.create_raster_pipeline(vertex=vertex)
+def test_a_command_that_runs_no_shader_takes_null_pointers(device, saxpy, drawing):
     buffer = device.create_buffer(64)
     with device.record() as cmd:
         cmd.set_pipeline(saxpy)
@@ -428,9 +432,9 @@ def test_a_command_that_runs_no_shader_takes_null_pointers(device, saxpy):
         with refused("'x' is null"):
             cmd.dispatch()
         with cmd.render_pass(size=(1, 1)) as rp:
-            rp.set_pipeline(pipeline)
+            rp.set_pipeline(drawing)
             rp.set_index_buffer(buffer)
-            rp.push_constant(struct(members)(corners=None))
+            rp.push_constant(struct(CORNERS)(corners=None))
             rp.draw_indirect(buffer, count=0)
             rp.draw_indexed_indirect(buffer, count=0)
             for draw in rp.draw, rp.draw_indexed:
@@ -520,10 +524,7 @@ def test_an_array_of_floats_may_carry_a_seed(device):
 
 
 @wide
-def test_a_null_for_an_indirect_command_only_warns(device, saxpy, ones):
-    members = "daxa_BufferPtr(daxa_f32vec4) corners;"
-    vertex = glsl.glsl(hlsl.pushed(members) + "void main() { gl_Position = deref(push.corners); }")
-    drawing = device.create_raster_pipeline(vertex=vertex)
+def test_a_null_for_an_indirect_command_only_warns(device, saxpy, drawing, ones):
     zeros, y = device.create_buffer(32), ones()
     with device.record() as cmd:
         cmd.set_pipeline(saxpy)
@@ -536,7 +537,7 @@ def test_a_null_for_an_indirect_command_only_warns(device, saxpy, ones):
         with cmd.render_pass(size=(1, 1)) as rp:
             rp.set_pipeline(drawing)
             rp.set_index_buffer(zeros)
-            rp.push_constant(struct(members)(corners=None))
+            rp.push_constant(struct(CORNERS)(corners=None))
             with warned_once("'corners' is null"):
                 rp.draw_indirect(zeros)
                 rp.draw_indexed_indirect(zeros)

@@ -6,6 +6,7 @@ import pytest
 import daxa_core as daxa
 import daxa_raytracing as rt
 from support.debugging import Program, fault, in_both_languages, label, needs_pointers
+from support.hlsl import pushed
 from support.raytracing import simple_scene
 from support.shaders import HEADER, struct
 
@@ -120,7 +121,6 @@ def test_a_fault_while_drawing(device, language, stages, command, invocations):
 
 
 MIPPED_MEMBERS = "daxa_ImageViewIndex views[2]; daxa_SamplerIndex filtering;"
-MIPPED_PUSH = f"struct Push {{ {MIPPED_MEMBERS} }};\nDAXA_DECL_PUSH_CONSTANT(Push, push)"
 MIPPED = {
     "glsl": """
 #if DAXA_SHADER_STAGE == DAXA_SHADER_STAGE_VERTEX
@@ -148,7 +148,7 @@ void main() {
 
 @in_both_languages
 def test_checks_leave_derivatives_and_so_the_mip_level(device, language):
-    shader = daxa.Shader(source=HEADER + MIPPED_PUSH + MIPPED[language], language=language)
+    shader = daxa.Shader(source=pushed(MIPPED_MEMBERS) + MIPPED[language], language=language)
     pipeline = device.create_raster_pipeline(vertex=shader, fragment=shader, color_formats=[COLOR])
     views = [device.create_image(format=COLOR, size=(side, side), mip_levels=4) for side in (8, 16)]
     with device.record() as cmd:
